@@ -1,0 +1,28 @@
+"""The glacier model put together."""
+
+from bmi_glacier import _setup, _table
+from bmi_glacier._kernels import KERNELS
+from bmi_glacier._review import review
+from headwater_core.bmi import ComponentBmi
+from headwater_core.component import Component
+
+GLACIER = Component(
+    name="glacier",
+    title="Glacier and snow model",
+    steps=("month", "day"),
+    variables=_table.VARIABLES,
+    parameters=_table.PARAMETERS,
+    options=_table.OPTIONS,
+    kernels=KERNELS,
+    check=_setup.check,
+    prepare=_setup.prepare,
+    review=review,
+    needs_calibration=("ddf_snow", "ddf_ice"),
+    optional_inputs=("given_pet",),
+)
+
+
+class BmiGlacier(ComponentBmi):
+    """Rain, snowmelt, ice melt and a glacier's thickness and area on elevation bands, by month or day."""
+
+    _component = GLACIER

@@ -1,0 +1,115 @@
+"""From a study to what the glacier model's kernels need."""
+
+import calendar
+
+import numpy as np
+
+from bmi_glacier._equations import scaled_thickness
+from headwater_core.arrays import Floats
+from headwater_core.band_forcing import band_constants, check_weather_elevation
+from headwater_core.clock import years_ending
+from headwater_core.component import Context, Preparation
+from headwater_core.config import autumn_month
+from headwater_core.evaporation import radiation_by_step
+from headwater_core.inputs.basin import Inputs
+from headwater_core.inputs.weather import PET, PRECIP, Weather
+from headwater_core.pet_method import check_pet, usable_pet_method
+from headwater_core.seasons import Seasonal, month_numbers
+from headwater_core.settings import Settings
+
+_GRADIENT = "precip_gradient_mm_per_month"
+
+
+def check(inputs: Inputs, settings: Settings, leads: bool) -> None:
+    weather = inputs.weather if leads else None
+    check_weather_elevation(inputs, leads)
+    check_pet(inputs, settings.options["pet"], weather)
+    if weather:
+        weather.require((PRECIP, *weather.range_columns), inputs.clock)
+
+
+def prepare(context: Context) -> Preparation:
+    settings, clock, latitude = context.settings, context.clock, context.config.latitude
+    weather = context.inputs.weather if context.leads else None
+    prepared = Preparation(dict(settings.parameters), dict(settings.options), band_constants(context))
+    options, series = prepared.options, prepared.series
+
+    if latitude is None and not (settings.given("lapse_rate") and settings.given("balance_year_start")):
+        context.config.root.findings.warn(
+            "`basin.latitude` is not given, so the balance year and lapse rates are the northern hemisphere's."
+        )
+    options["balance_year_start"] = options["balance_year_start"] or autumn_month(latitude)
+    series["ends_year"] = np.diff(years_ending(clock.edges, options["balance_year_start"])).astype(np.float64)
+
+    options["pet"] = usable_pet_method(context, options["pet"], weather)
+    given = options["pet"] == "given"
+    prepared.unused = frozenset() if given else frozenset({"given_pet"})
+    series["radiation"] = radiation_by_step(latitude or 0.0, clock)
+    prepared.constants |= {
+        "hargreaves": options["pet"] == "hargreaves",
+        "pet_is_given": given,
+        "first_area": context.bands.glacier_area,
+        "first_thickness": _thickness(context),
+    }
+    if weather:
+        series["tmin"], series["tmax"] = weather.temperature_range(clock)
+        series["precip"] = weather.rate(PRECIP, clock)
+        if given:
+            series["given_pet"] = weather.rate(PET, clock)
+        _describe_temperature(context, weather)
+    _prepare_gradient(context, weather, prepared)
+    return prepared
+
+
+def _thickness(context: Context) -> Floats:
+    bands = context.bands
+    unknown = (bands.glacier_area > 0) & np.isnan(bands.ice_thickness)
+    total = float(bands.glacier_area.sum())
+    if unknown.any():
+        context.config.root.findings.warn(
+            f"{bands.file_name} gives no ice_thickness_m for {unknown.sum()} bands with a glacier. They start"
+            f" with {scaled_thickness(total):.0f} m, by volume-area scaling of {total:.4g} km² as if it were one"
+            " glacier. That is too thick for many small glaciers: give measured or modelled thickness if you can."
+        )
+    if total == 0:
+        context.config.root.findings.note("The basin has no glacier: only snow is simulated.")
+    return np.where(bands.glacier_area > 0, np.where(unknown, scaled_thickness(total), bands.ice_thickness), 0.0)
+
+
+def _describe_temperature(context: Context, weather: Weather) -> None:
+    findings = context.config.root.findings
+    if weather.has_range:
+        return
+    if weather.timeline.monthly:
+        findings.warn(
+            f"{weather.file_name} has monthly mean temperatures only, so each month is all rain or all snow, and"
+            " a month below the threshold has no melt. Give tmin_c and tmax_c, or daily weather."
+        )
+    elif context.clock.step == "month":
+        findings.note("A month's Tmin and Tmax are the mean of its daily means ∓ √3 standard deviations.")
+
+
+def _prepare_gradient(context: Context, weather: Weather | None, prepared: Preparation) -> None:
+    """A daily run turns the gradient in mm a month into a factor, by each month's mean precipitation."""
+    clock = context.clock
+    if clock.step == "month":
+        prepared.series["month_precip"] = np.zeros(len(clock))
+        return
+    given = prepared.options["monthly_precip_mm"]
+    means = np.array(given, float) if given else weather.monthly_precipitation() if weather else np.full(12, np.nan)
+    months = month_numbers(clock.dates) - 1
+    prepared.series["month_precip"] = np.nan_to_num(means)[months]
+    unusable = np.isin(np.arange(12), months) & ~(means > 0)
+    month_of_day = Seasonal.monthly(range(12)).season_of_day()
+
+    def veto(name: str, sizes: Floats) -> str | None:
+        faulty = month_of_day[unusable[month_of_day] & (sizes > 0)] if name == _GRADIENT else []
+        if not len(faulty):
+            return None
+        mean = "0" if means[faulty[0]] == 0 else "not known"
+        return (
+            f"a daily run divides this by each month's mean precipitation, and {calendar.month_name[faulty[0] + 1]}'s"
+            f" is {mean}. Give twelve means as `glacier.monthly_precip_mm`, or make the gradient 0 in that month."
+        )
+
+    prepared.veto = veto

@@ -1,0 +1,159 @@
+"""One step of the glacier model for the first n members of a block. BMI and ensembles both call `step`."""
+
+from bmi_glacier import _equations as eq
+from bmi_glacier._table import ICE_MM_PER_M
+from headwater_core.arrays import Grids, Record
+from headwater_core.evaporation import evaporation_line, potential_evaporation
+from headwater_core.jit import equation
+from headwater_core.loop import fill
+
+_M_PER_ICE_MM = 1 / ICE_MM_PER_M
+
+
+@equation
+def start(grids: Grids, n: int) -> None:
+    bands = grids[1]
+    for b in range(len(bands)):
+        band = bands[b]
+        fill(band.ice_area, band.first_area, n)
+        fill(band.thickness, band.first_thickness, n)
+        fill(band.glacier_snow, 0.0, n)
+        fill(band.ground_snow, 0.0, n)
+
+
+@equation
+def prepare(grids: Grids, n: int) -> None:
+    """What follows from the parameters, and holds until they change."""
+    basin, bands = grids[0][0], grids[1]
+    for m in range(n):
+        basin.glacier_lapse[m] = basin.lapse_rate[m] * basin.lapse_amplification[m]
+        basin.days_per_mm[m] = 1.0 / basin.ddf_snow[m]
+    for b in range(len(bands)):
+        band, has_ice = bands[b], False
+        for m in range(n):
+            has_ice |= band.ice_area[m] > 0.0
+        band.has_ice = has_ice
+
+
+@equation
+def step(grids: Grids, n: int) -> None:
+    """Fluxes add up as mm·km² over the bands, and become rates over the basin at the end."""
+    basin, bands = grids[0][0], grids[1]
+    for m in range(n):
+        basin.precipitation[m] = basin.rainfall[m] = basin.snowmelt[m] = basin.ice_melt[m] = 0.0
+        basin.pet[m] = basin.mass_balance[m] = basin.step_ice_area[m] = 0.0
+    for b in range(len(bands)):
+        band = bands[b]
+        _step_ground(basin, band, n)
+        if band.has_ice:
+            if _step_glacier(basin, band, n):
+                _release_bare_ground(band, n)
+            if basin.ends_year:
+                _turn_snow_to_ice(band, n)
+
+    to_rate = 1.0 / (basin.area * basin.days)
+    for m in range(n):
+        basin.precipitation[m] *= to_rate
+        basin.rainfall[m] *= to_rate
+        basin.snowmelt[m] *= to_rate
+        basin.ice_melt[m] *= to_rate
+        basin.pet[m] = basin.given_pet if basin.pet_is_given else basin.pet[m] / basin.area
+        area = basin.step_ice_area[m]
+        basin.mass_balance[m] = basin.mass_balance[m] / (area * basin.days) if area > 0.0 else 0.0
+
+
+@equation
+def _step_ground(basin: Record, band: Record, n: int) -> None:
+    """The band's precipitation and evaporation, and the snow on its ice-free part."""
+    days, rise, band_area, tmax = basin.days, band.rise, band.band_area, band.tmax
+    precip, daily_range, tmean = band.precip * days, band.tmax - band.tmin, (band.tmin + band.tmax) / 2
+    per_range = eq.inverse_range(daily_range)
+    # A day takes the part of its month's gradient that it has of the month's mean precipitation.
+    gradient_share = precip / basin.month_precip if basin.month_precip > 0.0 else 1.0
+    slope, offset = evaporation_line(basin.hargreaves > 0.0, basin.radiation, daily_range)
+    for m in range(n):
+        added = basin.precip_gradient_mm_per_month[m] * gradient_share
+        precipitation = eq.band_precipitation(
+            precip, added, rise, basin.precip_factor[m], basin.precip_gradient_percent[m]
+        )
+        cooling = basin.lapse_rate[m] * rise
+        warmth = max(tmax - cooling - basin.t_threshold[m], 0.0)
+        share = eq.rain_share(warmth, per_range)
+        rain = share * precipitation
+        snow = band.ground_snow[m] + (precipitation - rain)
+        melt = eq.snowmelt(snow, basin.ddf_snow[m], eq.degree_days(warmth, share, daily_range, days))
+        band.ground_snow[m] = snow - melt
+
+        area = band_area - band.ice_area[m]
+        basin.band_precip[m] = precipitation
+        basin.precipitation[m] += band_area * precipitation
+        basin.rainfall[m] += area * rain
+        basin.snowmelt[m] += area * melt
+        basin.pet[m] += potential_evaporation(tmean - cooling, band_area * slope, offset)
+
+
+@equation
+def _step_glacier(basin: Record, band: Record, n: int) -> bool:
+    """Snow and ice on the band's glacier. Returns whether a member has just lost the last of them."""
+    days, rise, tmax, daily_range = basin.days, band.rise, band.tmax, band.tmax - band.tmin
+    per_range = eq.inverse_range(daily_range)
+    vanished = 0
+    for m in range(n):
+        area, precipitation = band.ice_area[m], basin.band_precip[m]
+        warmth = max(tmax - basin.glacier_lapse[m] * rise - basin.t_threshold[m], 0.0)
+        share = eq.rain_share(warmth, per_range)
+        degree_days = eq.degree_days(warmth, share, daily_range, days)
+        rain = share * precipitation
+        snowfall = precipitation - rain
+        snow, ice = band.glacier_snow[m] + snowfall, band.thickness[m] * ICE_MM_PER_M
+        snowmelt = eq.snowmelt(snow, basin.ddf_snow[m], degree_days)
+        ice_melt = eq.ice_melt(ice, basin.ddf_ice[m], degree_days, snow * basin.days_per_mm[m])
+        band.glacier_snow[m] = snow - snowmelt if area > 0.0 else 0.0
+        thinner = max(band.thickness[m] - ice_melt * _M_PER_ICE_MM, 0.0)
+        band.thickness[m] = thinner if ice_melt < ice else 0.0
+        vanished += (area > 0.0) & (band.thickness[m] + band.glacier_snow[m] == 0.0)
+
+        basin.rainfall[m] += area * rain
+        basin.snowmelt[m] += area * snowmelt
+        basin.ice_melt[m] += area * ice_melt
+        basin.mass_balance[m] += area * (snowfall - snowmelt - ice_melt)
+        basin.step_ice_area[m] += area
+    return vanished > 0
+
+
+@equation
+def _release_bare_ground(band: Record, n: int) -> None:
+    """Where ice and snow are gone, the band is ice-free. Its other snow spreads out, keeping its mass."""
+    for m in range(n):
+        if band.ice_area[m] > 0.0 and band.thickness[m] + band.glacier_snow[m] == 0.0:
+            band.ground_snow[m] *= (band.band_area - band.ice_area[m]) / band.band_area
+            band.ice_area[m] = 0.0
+
+
+@equation
+def _turn_snow_to_ice(band: Record, n: int) -> None:
+    for m in range(n):
+        band.thickness[m] += band.glacier_snow[m] * _M_PER_ICE_MM
+        band.glacier_snow[m] = 0.0
+
+
+@equation
+def summarise(grids: Grids, n: int) -> None:
+    basin, bands = grids[0][0], grids[1]
+    for m in range(n):
+        basin.total_ice_area[m] = basin.ice_volume[m] = basin.basin_snow[m] = 0.0
+    for b in range(len(bands)):
+        band = bands[b]
+        band_area = band.band_area
+        for m in range(n):
+            glacier = band.ice_area[m] / band_area if band_area > 0.0 else 0.0
+            ground_cover = min(1.0, band.ground_snow[m] / basin.full_cover_snow_mm[m])
+            band.snow[m] = glacier * band.glacier_snow[m] + (1.0 - glacier) * band.ground_snow[m]
+            band.cover[m] = min(1.0, glacier + (1.0 - glacier) * ground_cover)
+            basin.basin_snow[m] += band_area * band.snow[m]
+            basin.total_ice_area[m] += band.ice_area[m]
+            basin.ice_volume[m] += band.ice_area[m] * band.thickness[m]
+    for m in range(n):
+        basin.storage[m] = (basin.basin_snow[m] + basin.ice_volume[m] * ICE_MM_PER_M) / basin.area
+        basin.basin_snow[m] /= basin.area
+        basin.ice_volume[m] /= 1000.0

@@ -1,0 +1,117 @@
+"""The glacier model's variables and parameters. Defaults are Tables 1 and 3 of Li et al. (2020)."""
+
+from headwater_core import common
+from headwater_core.pet_method import METHODS
+from headwater_core.seasons import Seasonal
+from headwater_core.variables import ANY, BANDS, Option, Parameter, Role, Variable, flux, scratch
+
+ICE_MM_PER_M = 900.0
+"""Water equivalent of a metre of ice."""
+_LAPSE_RATES = (0.29, 0.39, 0.48, 0.58, 0.61, 0.63, 0.59, 0.56, 0.53, 0.47, 0.43, 0.31)
+
+PARAMETERS = (
+    Parameter("ddf_snow", "mm K-1 d-1", 1.48, (0.01, 30), "Degree-day factor of snow", seasonal=True, range=(1, 7)),
+    Parameter("ddf_ice", "mm K-1 d-1", 3.09, (0, 40), "Degree-day factor of ice", seasonal=True, range=(2, 12)),
+    Parameter("t_threshold", "degC", 0.5, (-10, 10), "Temperature above which it rains and melts", seasonal=True),
+    Parameter(
+        "lapse_rate", "K hm-1", Seasonal.monthly(_LAPSE_RATES), (-1, 2), "Cooling for each 100 m upward", seasonal=True
+    ),
+    Parameter(
+        "lapse_amplification",
+        "1",
+        1.15,
+        (0, 5),
+        "Multiplies the lapse rate on the glacier",
+        seasonal=True,
+        range=(1, 1.5),
+    ),
+    common.precip_factor(default_range=(0.5, 2)),
+    Parameter(
+        "precip_gradient_mm_per_month",
+        "mm month-1 hm-1",
+        0.0,
+        (-100, 100),
+        "Rise of a month's precipitation for each 100 m",
+        seasonal=True,
+    ),
+    common.PRECIP_GRADIENT_PERCENT,
+    Parameter("full_cover_snow_mm", "mm", 20.0, (0.01, 5000), "Snow that covers ice-free ground in full"),
+)
+
+OPTIONS = (
+    Option("balance_year_start", "month", "First month of the balance year; 10, or 4 in the south, if unset"),
+    Option("geometry", "choice", "How thickness and area follow the mass balance", ("bands",), "bands"),
+    Option("perennial_snow", "choice", "What happens to snow that outlasts the summer off the glacier", ("keep",), "keep"),
+    Option("pet", "choice", "Source of potential evaporation", METHODS, "hargreaves"),
+    Option(
+        "monthly_precip_mm",
+        "monthly_depths",
+        "Mean precipitation of each month, for `precip_gradient_mm_per_month` in a daily run."
+        " The weather file's if unset",
+    ),
+)
+
+
+def _store(key: str, name: str, units: str, description: str, at_most: str = "") -> Variable:
+    return Variable(key, Role.STORE, description, name, units, BANDS, at_most=at_most, essential=True)
+
+
+VARIABLES = (
+    *common.BAND_GEOMETRY,
+    common.weather_temperature(
+        "tmin", "atmosphere_bottom_air__min_of_temperature", "Mean daily minimum temperature", at_most="tmax"
+    ),
+    common.weather_temperature("tmax", "atmosphere_bottom_air__max_of_temperature", "Mean daily maximum temperature"),
+    common.PRECIPITATION_INPUT,
+    Variable(
+        "given_pet",
+        Role.INPUT,
+        "Potential evaporation to pass on; only with `pet: given`",
+        "land_surface_water~given__potential_evapotranspiration_volume_flux",
+        "mm d-1",
+        bounds=(0, 1000),
+        shared=True,
+    ),
+    Variable("radiation", Role.CALENDAR, "Radiation at the top of the atmosphere, MJ/m²/day"),
+    Variable("ends_year", Role.CALENDAR, "Whether the step ends a balance year"),
+    Variable("month_precip", Role.CALENDAR, "The month's mean precipitation in a daily run; 0 in a monthly one"),
+    Variable("hargreaves", Role.CONSTANT, "Whether evaporation is Hargreaves's, not Oudin's"),
+    Variable("pet_is_given", Role.CONSTANT, "Whether evaporation is passed on"),
+    Variable("first_area", Role.CONSTANT, "Glacier area at the start", grid=BANDS),
+    Variable("first_thickness", Role.CONSTANT, "Ice thickness at the start", grid=BANDS),
+    _store("thickness", "glacier_ice__thickness", "m", "Ice thickness"),
+    _store("ice_area", "glacier_top_surface__area", "km2", "Glacier area", at_most="band_area"),
+    _store("glacier_snow", "glacier_top_snowpack__liquid-equivalent_depth", "mm", "Snow on the glacier"),
+    _store("ground_snow", "land_surface~ice-free_snowpack__liquid-equivalent_depth", "mm", "Snow off the glacier"),
+    Variable("snow", Role.OUTPUT, "Snow, over the whole band", "snowpack__liquid-equivalent_depth", "mm", BANDS),
+    Variable("cover", Role.OUTPUT, "Snow cover; bare ice counts", common.SNOW_COVER, "1", BANDS, (0, 1)),
+    common.BASIN_PRECIPITATION,
+    flux("rainfall", common.RAINFALL, "Rain", "rainfall_mm", "out", essential=True),
+    flux("snowmelt", common.SNOWMELT, "Snowmelt", "snowmelt_mm", "out", essential=True),
+    flux("ice_melt", common.ICE_MELT, "Ice melt", "ice_melt_mm", "out", essential=True),
+    flux("pet", common.POTENTIAL_EVAPORATION, "Potential evaporation", "pet_mm", essential=True),
+    flux(
+        "mass_balance",
+        "glacier_top_surface__mass_balance_leq-volume_flux",
+        "Mass balance over the glacier's area at the start of the step; 0 with no glacier",
+        "mass_balance_mm_we",
+        essential=True,
+        bounds=ANY,
+    ),
+    Variable("total_ice_area", Role.OUTPUT, "Glacier area", "basin_glacier__area", "km2", column="glacier_area_km2"),
+    Variable("ice_volume", Role.OUTPUT, "Ice volume", "basin_glacier_ice__volume", "km3", column="ice_volume_km3"),
+    Variable(
+        "basin_snow",
+        Role.OUTPUT,
+        "Snow, over the whole basin",
+        "basin_snowpack__liquid-equivalent_depth",
+        "mm",
+        column="snow_mm",
+    ),
+    common.storage("basin_snow-and-ice", "Snow and ice"),
+    scratch("band_precip", "The band's precipitation in the step"),
+    scratch("glacier_lapse", "Lapse rate on the glacier"),
+    scratch("days_per_mm", "1/ddf_snow"),
+    scratch("step_ice_area", "Glacier area at the start of the step"),
+    scratch("has_ice", "Whether any member has a glacier in the band", BANDS, shared=True),
+)

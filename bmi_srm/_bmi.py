@@ -1,0 +1,29 @@
+"""SRM put together."""
+
+from bmi_srm import _setup, _table
+from bmi_srm._kernels import KERNELS
+from headwater_core.bmi import ComponentBmi
+from headwater_core.component import Component
+
+SRM = Component(
+    name="srm",
+    title="Snowmelt Runoff Model",
+    steps=("day",),
+    variables=_table.VARIABLES,
+    parameters=_table.PARAMETERS,
+    options=_table.OPTIONS,
+    kernels=KERNELS,
+    check=_setup.check,
+    prepare=_setup.prepare,
+    forcing_files=frozenset({"weather", "snow_cover"}),
+    reads_discharge=True,
+    other_grids={_table.LAG: _table.LAG_DAYS},
+    front_parameters=_table.ZONE_PARAMETERS,
+    needs_calibration=("c_snow", "c_rain"),
+)
+
+
+class BmiSrm(ComponentBmi):
+    """Daily discharge from temperature, precipitation and observed snow cover on elevation zones."""
+
+    _component = SRM

@@ -1,0 +1,86 @@
+"""From a study to what SRM's kernels need."""
+
+import numpy as np
+
+from bmi_srm._recession_fit import FEWEST_FALLING_DAYS, falling_days, fit_recession
+from bmi_srm._table import PARAMETERS
+from headwater_core.band_forcing import band_constants, check_weather_elevation
+from headwater_core.component import Context, Preparation
+from headwater_core.inputs.basin import Inputs
+from headwater_core.inputs.weather import PRECIP
+from headwater_core.seasons import Seasonal
+from headwater_core.settings import Settings
+
+_RECESSION = ("recession_x", "recession_y")
+_STALE_OBSERVATION = np.timedelta64(30, "D")
+
+
+def check(inputs: Inputs, settings: Settings, leads: bool) -> None:
+    check_weather_elevation(inputs, leads)
+    if leads and inputs.weather:
+        inputs.weather.require((PRECIP, *inputs.weather.mean_columns), inputs.clock)
+    if settings.options["recession_fit"]:
+        inputs.config.root.section("observed").require("discharge", "a file for `srm.recession_fit` to fit")
+        for name in filter(settings.given, _RECESSION):
+            settings.section.problem(name, "`recession_fit` would replace this. Remove one of the two.")
+
+
+def prepare(context: Context) -> Preparation:
+    settings, inputs, clock = context.settings, context.inputs, context.clock
+    prepared = Preparation(dict(settings.parameters), dict(settings.options), band_constants(context))
+    if context.leads and inputs.weather:
+        prepared.series["temperature"] = inputs.weather.mean_temperature(clock)
+        prepared.series["precip"] = inputs.weather.rate(PRECIP, clock)
+    if context.leads and inputs.snow_cover:
+        prepared.series["cover"] = inputs.snow_cover.daily(clock)
+    if context.config.latitude is None and not (settings.given("t_crit") and settings.given("rca")):
+        context.config.root.findings.warn(
+            "`basin.latitude` is not given, so the seasons of t_crit and rca are the northern hemisphere's."
+        )
+    if not settings.given("initial_discharge_m3s"):
+        _start_from_observation(context, prepared)
+    if settings.options["recession_fit"]:
+        _fit(context, prepared)
+    return prepared
+
+
+def _start_from_observation(context: Context, prepared: Preparation) -> None:
+    discharge, findings = context.inputs.discharge, context.config.root.findings
+    first = discharge.first_from(context.clock.start) if discharge else None
+    if first is None:
+        findings.note("SRM starts from the first day's input, as no discharge is given or observed.")
+        return
+    date, flow = first
+    prepared.parameters["initial_discharge_m3s"] = Seasonal.constant(flow)
+    text = f"SRM starts from {flow:g} m³/s, observed on {date}."
+    if date - context.clock.start > _STALE_OBSERVATION and not context.config.warm_up_years:
+        findings.warn(f"{text} That is long after the start: set `initial_discharge_m3s` or `warm_up_years`.")
+    else:
+        findings.note(text)
+
+
+def _fit(context: Context, prepared: Preparation) -> None:
+    assert context.inputs.discharge
+    section, method = context.settings.section, prepared.options["recession_fit"]
+    observed = context.inputs.discharge.by_step(context.clock)
+    log_flow, log_k = falling_days(np.where(context.periods.steps["calibration"], observed, np.nan))
+    remedy = "Give recession_x and recession_y instead."
+    if len(log_k) < FEWEST_FALLING_DAYS:
+        section.problem(
+            "recession_fit",
+            f"the calibration years have {len(log_k)} days of falling discharge, and a fit needs"
+            f" {FEWEST_FALLING_DAYS}. {remedy}",
+        )
+        return
+    fitted = dict(zip(_RECESSION, fit_recession(log_flow, log_k, method), strict=True))
+    for parameter in PARAMETERS:
+        if parameter.name in fitted:
+            if parameter.fault(fitted[parameter.name]):
+                value = fitted[parameter.name]
+                section.problem("recession_fit", f"the fitted {parameter.name}, {value:g}, is absurd. {remedy}")
+            prepared.parameters[parameter.name] = Seasonal.constant(fitted[parameter.name])
+    prepared.options["recession_fit"] = None  # the resolved study holds the fitted values instead
+    section.findings.note(
+        f"Recession fitted by {method} on {len(log_k):,} falling days of the calibration years:"
+        f" x = {fitted['recession_x']:.4f}, y = {fitted['recession_y']:.4f}."
+    )

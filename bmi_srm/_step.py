@@ -1,0 +1,235 @@
+"""One day of SRM for the first n members of a block. BMI and ensembles both call `step`."""
+
+import math
+
+from bmi_srm import _equations as eq
+from headwater_core.arrays import Grids, Record, Records
+from headwater_core.common import MM_KM2_PER_DAY_IN_M3S
+from headwater_core.jit import equation
+from headwater_core.loop import fill
+from headwater_core.mixing import mix
+from headwater_core.power import raise_lanes
+
+_STORM_DAYS = 5.0
+_STORM_BOOST = 4.0
+
+
+@equation
+def start(grids: Grids, n: int) -> None:
+    basin, zones, lag = grids[0][0], grids[1], grids[2]
+    for z in range(len(zones)):
+        fill(zones[z].new_snow, 0.0, n)
+    for m in range(n):
+        unknown = math.isnan(basin.initial_discharge_m3s[m])
+        basin.unstarted[m] = 1.0 if unknown else 0.0
+        basin.storm_days[m] = 0.0
+        basin.flow_term[m] = 0.0 if unknown else basin.initial_discharge_m3s[m]
+        basin.minus_y[m] = -basin.recession_y[m]
+        _fill_channel(basin, lag, m, basin.flow_term[m])
+    raise_lanes(basin.flow_term, basin.minus_y, n)
+    for m in range(n):
+        basin.recession[m] = eq.recession_coefficient(basin.recession_x[m], basin.flow_term[m])
+
+
+@equation
+def _fill_channel(basin: Record, lag: Records, m: int, flow: float) -> None:
+    """As if discharge and input had always been `flow`."""
+    basin.discharge[m] = flow
+    basin.share_rain[m], basin.share_snow[m], basin.share_initial[m] = 0.0, 0.0, 1.0
+    for day in range(len(lag)):
+        due = lag[day]
+        due.transit[m] = flow * min(max(eq.delay_days(basin.lag_hours[m]) - day, 0.0), 1.0)
+        due.transit_rain[m], due.transit_snow[m], due.transit_initial[m] = 0.0, 0.0, 1.0
+
+
+@equation
+def prepare(grids: Grids, n: int) -> None:
+    """What follows from the parameters, and holds until they change."""
+    basin, lag = grids[0][0], grids[2]
+    basin.lag_days = basin.any_storm = basin.any_unstarted = 0.0
+    for m in range(n):
+        basin.delay[m] = eq.delay_days(basin.lag_hours[m])
+        basin.minus_y[m] = -basin.recession_y[m]
+        basin.boost[m] = 1.0
+        basin.lag_days = max(basin.lag_days, math.ceil(basin.delay[m]))
+        basin.any_unstarted = max(basin.any_unstarted, basin.unstarted[m])
+        if basin.storm_days[m] > 0.0 or not math.isnan(basin.heavy_rain_mm[m]):
+            basin.any_storm = 1.0
+    for day in range(int(basin.lag_days), len(lag)):  # a longer lag may have left water further out
+        wet = False
+        for m in range(n):
+            wet |= lag[day].transit[m] != 0.0
+        if wet:
+            basin.lag_days = day + 1.0
+
+
+@equation
+def step(grids: Grids, n: int) -> None:
+    basin, zones, lag = grids[0][0], grids[1], grids[2]
+    if basin.alike:
+        _melt_and_rain(basin, zones, 1)  # a constant count compiles to code without a loop
+    else:
+        _melt_and_rain(basin, zones, n)
+    _inflow(basin, n)
+    if basin.detail:
+        fill(basin.starting_water, 0.0, n)
+    if basin.any_unstarted:
+        _start_from_inflow(basin, lag, n)
+    if basin.any_storm:
+        _count_storm_days(basin, n)
+
+    for m in range(n):
+        basin.arrival[m] = lag[0].transit[m] + eq.lag_weight(basin.delay[m], 0) * basin.inflow[m]
+        basin.flow_term[m] = basin.boost[m] * basin.discharge[m]
+    raise_lanes(basin.flow_term, basin.minus_y, n)
+    if basin.detail:
+        _trace_sources(basin, lag, n)
+    _shift_lag(basin, lag, n)
+    for m in range(n):
+        k = eq.recession_coefficient(basin.recession_x[m], basin.flow_term[m])
+        basin.recession[m] = k
+        basin.discharge[m] = eq.routed(basin.arrival[m], basin.discharge[m], k)
+    if basin.detail:
+        _report_runoff(basin, n)
+
+
+@equation
+def _melt_and_rain(basin: Record, zones: Records, n: int) -> None:
+    """The basin's mean depths of what reaches the ground, and of what the pack takes."""
+    for m in range(n):
+        basin.precipitation[m] = basin.rainfall[m] = basin.held_rain[m] = basin.open_rain[m] = 0.0
+        basin.pack_melt[m] = basin.open_melt[m] = basin.joined_pack[m] = 0.0
+    for z in range(len(zones)):
+        zone = zones[z]
+        weight, rise, cover = zone.band_area / basin.area, zone.rise, zone.cover
+        station_temperature, station_precip = zone.temperature, zone.precip
+        for m in range(n):
+            temperature = station_temperature - basin.lapse_rate[m] * rise
+            precipitation = eq.zone_precipitation(
+                station_precip, rise, basin.precip_factor[m], basin.precip_gradient_percent[m]
+            )
+            melt = eq.potential_melt(temperature, basin.ddf[m])
+            rain = eq.rain_of(precipitation, temperature, basin.t_crit[m])
+            new_snow = zone.new_snow[m] + (precipitation - rain)
+            new_melt = min(new_snow, melt)
+            zone.new_snow[m] = new_snow - new_melt
+            held = eq.held_share(basin.rca[m], cover)
+
+            basin.rainfall[m] += weight * rain
+            basin.open_rain[m] += weight * rain * (1.0 - held)
+            basin.pack_melt[m] += (weight * cover) * melt
+            basin.open_melt[m] += (weight * (1.0 - cover)) * new_melt
+            if basin.detail:
+                basin.precipitation[m] += weight * precipitation
+                basin.held_rain[m] += weight * rain * held
+                basin.joined_pack[m] += (weight * cover) * new_melt
+
+
+@equation
+def _inflow(basin: Record, n: int) -> None:
+    """I = [c_snow·m·S + c_rain·(rain + μ·(1 − S))]·area/86.4."""
+    to_flow = basin.area * MM_KM2_PER_DAY_IN_M3S
+    if basin.alike:
+        melt, rain = basin.pack_melt[0], basin.open_rain[0] + basin.open_melt[0]
+        for m in range(n):
+            basin.inflow[m] = (basin.c_snow[m] * melt + basin.c_rain[m] * rain) * to_flow
+    else:
+        for m in range(n):
+            melt, rain = basin.pack_melt[m], basin.open_rain[m] + basin.open_melt[m]
+            basin.inflow[m] = (basin.c_snow[m] * melt + basin.c_rain[m] * rain) * to_flow
+
+
+@equation
+def _start_from_inflow(basin: Record, lag: Records, n: int) -> None:
+    for m in range(n):
+        basin.flow_term[m] = basin.inflow[m]
+    raise_lanes(basin.flow_term, basin.minus_y, n)
+    for m in range(n):
+        if basin.unstarted[m] > 0.0 and basin.discharge[m] == 0.0:  # else a host has set the flow
+            before = _under_way(basin, lag, m)
+            _fill_channel(basin, lag, m, basin.inflow[m])
+            basin.recession[m] = eq.recession_coefficient(basin.recession_x[m], basin.flow_term[m])
+            basin.starting_water[m] = _under_way(basin, lag, m) - before
+        basin.unstarted[m] = 0.0
+    basin.any_unstarted = 0.0
+
+
+@equation
+def _count_storm_days(basin: Record, n: int) -> None:
+    for m in range(n):
+        basin.boost[m] = _STORM_BOOST if basin.storm_days[m] > 0.0 else 1.0
+        heavy = basin.rainfall[0 if basin.alike else m] >= basin.heavy_rain_mm[m]
+        basin.storm_days[m] = _STORM_DAYS if heavy else max(basin.storm_days[m] - 1.0, 0.0)
+
+
+@equation
+def _shift_lag(basin: Record, lag: Records, n: int) -> None:
+    """Each day's input is booked on the days when it is due, so a lag that changes loses nothing."""
+    last = int(basin.lag_days) - 1
+    for day in range(last):
+        due, later = lag[day], lag[day + 1]
+        for m in range(n):
+            due.transit[m] = later.transit[m] + eq.lag_weight(basin.delay[m], day + 1) * basin.inflow[m]
+    due = lag[last]
+    for m in range(n):
+        due.transit[m] = eq.lag_weight(basin.delay[m], last + 1) * basin.inflow[m]
+
+
+@equation
+def _trace_sources(basin: Record, lag: Records, n: int) -> None:
+    """Carry each source through the lag and the recession. Call this before the totals move on."""
+    to_flow = basin.area * MM_KM2_PER_DAY_IN_M3S
+    for m in range(n):
+        rain = basin.c_rain[m] * basin.open_rain[m] * to_flow
+        snow = (basin.c_snow[m] * basin.pack_melt[m] + basin.c_rain[m] * basin.open_melt[m]) * to_flow
+        k = eq.recession_coefficient(basin.recession_x[m], basin.flow_term[m])
+        change = eq.residence_days(k) - eq.residence_days(basin.recession[m])
+        basin.recession_gain[m] = change * basin.discharge[m] / to_flow
+
+        held, added = k * basin.discharge[m], (1.0 - k) * basin.arrival[m]
+        old, new = (1.0 - k) * lag[0].transit[m], (1.0 - k) * eq.lag_weight(basin.delay[m], 0)
+        basin.share_rain[m] = mix(basin.share_rain[m], held, old * lag[0].transit_rain[m] + new * rain, added)
+        basin.share_snow[m] = mix(basin.share_snow[m], held, old * lag[0].transit_snow[m] + new * snow, added)
+        basin.share_initial[m] = mix(basin.share_initial[m], held, old * lag[0].transit_initial[m], added)
+
+        for day in range(int(basin.lag_days)):
+            due, later = lag[day], lag[min(day + 1, len(lag) - 1)]
+            held = later.transit[m] if day + 1 < len(lag) else 0.0
+            weight = eq.lag_weight(basin.delay[m], day + 1)
+            added = weight * basin.inflow[m]
+            if held + added > 0.0:
+                due.transit_rain[m] = mix(later.transit_rain[m], held, weight * rain, added)
+                due.transit_snow[m] = mix(later.transit_snow[m], held, weight * snow, added)
+                due.transit_initial[m] = mix(later.transit_initial[m], held, 0.0, added)
+
+
+@equation
+def _report_runoff(basin: Record, n: int) -> None:
+    to_flow = basin.area * MM_KM2_PER_DAY_IN_M3S
+    for m in range(n):
+        basin.snowmelt[m] = basin.pack_melt[m] + basin.open_melt[m]
+        open_water = basin.open_rain[m] + basin.open_melt[m]
+        basin.losses[m] = (1.0 - basin.c_snow[m]) * basin.pack_melt[m] + (1.0 - basin.c_rain[m]) * open_water
+        runoff = basin.discharge[m] / to_flow
+        basin.runoff[m] = runoff
+        basin.runoff_rain[m] = runoff * basin.share_rain[m]
+        basin.runoff_snow[m] = runoff * basin.share_snow[m]
+        basin.runoff_initial[m] = runoff * basin.share_initial[m]
+
+
+@equation
+def _under_way(basin: Record, lag: Records, m: int) -> float:
+    """The lagged input and the channel's storage, in mm."""
+    flow_days = eq.residence_days(basin.recession[m]) * basin.discharge[m]
+    for day in range(len(lag)):
+        flow_days += lag[day].transit[m]
+    return flow_days / (basin.area * MM_KM2_PER_DAY_IN_M3S)
+
+
+@equation
+def summarise(grids: Grids, n: int) -> None:
+    basin, zones, lag = grids[0][0], grids[1], grids[2]
+    for m in range(n):
+        basin.storage[m] = _under_way(basin, lag, m)
+        for z in range(len(zones)):
+            basin.storage[m] += zones[z].new_snow[m] * (zones[z].band_area / basin.area)

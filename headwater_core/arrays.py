@@ -1,0 +1,17 @@
+"""Short names for the array types in signatures."""
+
+from typing import Any, TypeAlias
+
+import numpy as np
+from numpy.typing import NDArray
+
+Floats: TypeAlias = NDArray[np.float64]
+Integers: TypeAlias = NDArray[np.int64]
+Flags: TypeAlias = NDArray[np.bool_]
+Dates: TypeAlias = NDArray[np.datetime64]
+
+# A record has a field for each variable of one grid (see memory.py). The fields come from a
+# component's table at run time, so a type checker cannot know them.
+Record: TypeAlias = Any
+Records: TypeAlias = NDArray[Any]
+Grids: TypeAlias = tuple[Records, ...]

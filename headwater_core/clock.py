@@ -1,0 +1,70 @@
+"""The steps of a run: days or calendar months."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from headwater_core.arrays import Dates, Floats, Integers
+from headwater_core.seasons import month_numbers
+
+DAY = np.timedelta64(1, "D")
+DATE_TYPES = {"day": "M8[D]", "month": "M8[M]"}
+
+
+@dataclass(frozen=True)
+class Clock:
+    start: np.datetime64
+    end: np.datetime64
+    """The last day, inclusive."""
+    step: str
+
+    @cached_property
+    def edges(self) -> Dates:
+        """The first day of each step, and the day after the last."""
+        kind = DATE_TYPES[self.step]
+        return np.arange(self.start.astype(kind), self.end.astype(kind) + 2).astype("M8[D]")
+
+    @property
+    def dates(self) -> Dates:
+        return self.edges[:-1]
+
+    @cached_property
+    def days(self) -> Floats:
+        """The length of each step."""
+        return np.diff(self.edges) / DAY
+
+    @cached_property
+    def every_day(self) -> Dates:
+        return np.arange(self.start, self.end + DAY)
+
+    @property
+    def days_after_end(self) -> float:
+        """The length of the step that would follow the last."""
+        return float((last_of_month(self.end + DAY) - self.end) / DAY) if self.step == "month" else 1.0
+
+    def __len__(self) -> int:
+        return len(self.edges) - 1
+
+    def mean_by_step(self, daily: Floats) -> Floats:
+        """The mean in each step of values for `every_day`; NaN where one of them is."""
+        firsts = (self.dates - self.start).astype(np.int64)
+        return np.add.reduceat(daily, firsts) / self.days
+
+
+def years_ending(dates: Dates, first_month: int) -> Integers:
+    """The year of each date, for years that start in `first_month` and are named for their end."""
+    calendar_year = dates.astype("M8[Y]").astype(np.int64) + 1970
+    return calendar_year + ((month_numbers(dates) >= first_month) & (first_month > 1))
+
+
+def first_of_month(date: np.datetime64) -> np.datetime64:
+    return date.astype("M8[M]").astype("M8[D]")
+
+
+def last_of_month(date: np.datetime64) -> np.datetime64:
+    return (date.astype("M8[M]") + 1).astype("M8[D]") - DAY
+
+
+def years_later(date: np.datetime64, years: int) -> np.datetime64:
+    return (date.astype("M8[M]") + 12 * years).astype("M8[D]") + (date - first_of_month(date))

@@ -1,0 +1,76 @@
+"""Problems, warnings and notes, gathered so that the user sees them all at once."""
+
+import difflib
+import reprlib
+import warnings
+from collections.abc import Iterable
+from dataclasses import dataclass, field
+
+
+class InputError(ValueError):
+    """Bad input. `problems` has one message for each thing to mend."""
+
+    def __init__(self, problems: str | Iterable[str]) -> None:
+        self.problems = [problems] if isinstance(problems, str) else list(problems)
+        super().__init__(self.problems)
+
+    def __str__(self) -> str:
+        if len(self.problems) == 1:
+            return self.problems[0]
+        return "\n".join([f"{len(self.problems)} problems:", *(f"- {text}" for text in self.problems)])
+
+
+class HeadwaterWarning(UserWarning):
+    """Something was assumed, or looks wrong, and may change the results."""
+
+
+@dataclass
+class Findings:
+    """Problems stop a run, warnings may change its meaning, and notes say what was understood."""
+
+    problems: list[str] = field(default_factory=list)
+    warnings: list[str] = field(default_factory=list)
+    notes: list[str] = field(default_factory=list)
+
+    def problem(self, text: str) -> None:
+        _add_once(self.problems, text)
+
+    def warn(self, text: str) -> None:
+        _add_once(self.warnings, text)
+
+    def note(self, text: str) -> None:
+        _add_once(self.notes, text)
+
+    def raise_problems(self) -> None:
+        if self.problems:
+            raise InputError(self.problems)
+
+
+def _add_once(texts: list[str], text: str) -> None:
+    if text not in texts:
+        texts.append(text)
+
+
+def emit_warnings(texts: Iterable[str]) -> None:
+    """Raise Python warnings that point at the caller of the public function."""
+    for text in texts:
+        warnings.warn(text, HeadwaterWarning, stacklevel=3)
+
+
+def suggest(word: object, choices: Iterable[str]) -> str:
+    """The remedy for an unknown name: the nearest valid one, or else all of them."""
+    valid = list(choices)
+    typed = str(word).lower()
+    nearest = difflib.get_close_matches(typed, valid, n=1, cutoff=0.6)
+    nearest = nearest or [name for name in valid if len(typed) > 2 and typed in name][:1]
+    return f"Did you mean '{nearest[0]}'?" if nearest else f"Use one of: {', '.join(valid)}."
+
+
+def show(value: object) -> str:
+    """A user's value, short enough for a message."""
+    return _SHORT.repr(value)
+
+
+_SHORT = reprlib.Repr()
+_SHORT.maxstring = _SHORT.maxother = 80
+_SHORT.maxlevel = 2

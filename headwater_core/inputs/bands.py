@@ -1,0 +1,122 @@
+"""The basin's elevation bands."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from headwater_core.arrays import Floats
+from headwater_core.findings import show, suggest
+from headwater_core.section import Section
+from headwater_core.tables.cells import Cells, plain_name
+from headwater_core.tables.source import Source, read_source
+from headwater_core.tables.table import Column, Table, open_table
+from headwater_core.tables.units import AREA, LENGTH
+
+_ZONE = Column("zone", "zone")
+_ELEVATION = Column("elevation_m", "elevation", LENGTH, (-500, 9000), "ft")
+_AREA = Column("area_km2", "area", AREA, (0, 1e6), "m2")
+GLACIER_AREA = Column("glacier_area_km2", "glacier_area", AREA, (0, 1e6), "m2")
+_THICKNESS = Column("ice_thickness_m", "ice_thickness", LENGTH, (0, 5000))
+_COLUMNS = (_ZONE, _ELEVATION, _AREA, GLACIER_AREA, _THICKNESS)
+
+
+@dataclass(frozen=True)
+class Bands:
+    """In the order of the user's rows."""
+
+    file_name: str
+    zones: tuple[str, ...] | None
+    elevation: Floats
+    area: Floats
+    glacier_area: Floats
+    ice_thickness: Floats
+    """NaN where it is not given."""
+
+    def __len__(self) -> int:
+        return len(self.area)
+
+    @property
+    def total_area(self) -> float:
+        return math.fsum(self.area)
+
+    @property
+    def mean_elevation(self) -> float:
+        return float(self.elevation @ self.area / self.total_area)
+
+
+def read_bands(basin: Section) -> Bands | None:
+    basin.require("bands", "a table of elevation_m and area_km2, as a file or a list of rows")
+    if isinstance(basin.get("bands"), list):
+        table = _inline_table(basin)
+    else:
+        source = read_source(basin, "bands")
+        table = None if source is None else open_table(source, _COLUMNS)
+    if table is None:
+        return None
+    table.check_settings(_COLUMNS)
+    if not all([table.require(_ELEVATION), table.require(_AREA)]):
+        return None
+    elevation, area = _complete(table, _ELEVATION), _complete(table, _AREA)
+    glacier_area, thickness = np.nan_to_num(table.numbers(GLACIER_AREA)), table.numbers(_THICKNESS)
+    zones = _zones(table)
+    _check_ice(table, area, glacier_area, thickness)
+    _check_other_columns(table)
+    if (area == 0).all():
+        table.findings.problem(f"{table.name}: every area_km2 is 0. Give the area of each band.")
+    return Bands(table.name, zones, elevation, area, np.minimum(glacier_area, area), thickness)
+
+
+def _complete(table: Table, column: Column) -> Floats:
+    values = table.numbers(column)
+    table.report(table.empty(column), lambda _: f"{column.header} is missing. Give one for every band.")
+    return values
+
+
+def _zones(table: Table) -> tuple[str, ...] | None:
+    zones = table.texts(_ZONE)
+    if not any(zones):
+        return None
+    table.report(np.array(zones) == "", lambda _: "zone is missing. Name every band, or none.")
+    table.report_repeats(np.array([plain_name(zone) for zone in zones]), "zone")
+    return tuple(zones)
+
+
+def _check_ice(table: Table, area: Floats, glacier_area: Floats, thickness: Floats) -> None:
+    table.report(
+        glacier_area > area * (1 + 1e-9),  # rounding in a spreadsheet is no fault
+        lambda row: (
+            f"glacier_area_km2 is {glacier_area[row]:g}, more than the band's area_km2 of {area[row]:g}."
+            " The band's area includes its glacier: mend one of the two."
+        ),
+    )
+    table.report(
+        (glacier_area > 0) & (thickness == 0),
+        lambda row: (
+            f"ice_thickness_m is 0 under {glacier_area[row]:g} km² of glacier."
+            " Give the thickness, leave it empty to have it estimated, or set the glacier's area to 0."
+        ),
+    )
+
+
+def _check_other_columns(table: Table) -> None:
+    """A misspelt optional column would silently take the glacier away."""
+    absent = [column.header for column in (GLACIER_AREA, _THICKNESS) if not table.has(column)]
+    for header in table.unused_headers():
+        hint = suggest(header, absent) if absent else ""
+        if hint.startswith("Did"):
+            table.findings.warn(f"{table.name}: the column {show(header)} is not used. {hint}")
+
+
+def _inline_table(basin: Section) -> Table | None:
+    headers = [column.header for column in _COLUMNS]
+    document = basin.document
+    rows, lines = [], []
+    for position, entry in enumerate(basin.get("bands"), start=1):
+        row = Section(document, entry, (*basin.keys, "bands", str(position))).allow(headers)
+        rows.append([row.text(header) or "" for header in headers])
+        lines.append(document.lines.get(row.keys, 0))
+    if not rows:
+        basin.problem("bands", "the list is empty. Add rows like `- {elevation_m: 2000, area_km2: 10}`.")
+        return None
+    return Table(Source(document.path, basin, "bands"), Cells(headers, rows, lines))

@@ -1,0 +1,90 @@
+"""Everything that the common sections of a study name, read and checked against each other."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from headwater_core.clock import DAY, Clock, first_of_month, last_of_month
+from headwater_core.config import Config
+from headwater_core.inputs.bands import Bands, read_bands
+from headwater_core.inputs.discharge import Discharge, read_discharge
+from headwater_core.inputs.snow_cover import SnowCover, read_snow_cover
+from headwater_core.inputs.weather import Weather, read_weather
+from headwater_core.periods import Periods, select_periods
+
+_LONGEST_RUN = np.timedelta64(366 * 2000, "D")
+
+
+@dataclass(frozen=True)
+class Inputs:
+    """What the study does not name, or what could not be read, is None."""
+
+    config: Config
+    step: str | None
+    clock: Clock | None
+    periods: Periods | None
+    bands: Bands | None
+    weather: Weather | None
+    snow_cover: SnowCover | None
+    discharge: Discharge | None
+
+
+def read_inputs(config: Config, step: str | None, files: frozenset[str]) -> Inputs:
+    """Read the bands, and those of `weather`, `snow_cover` and `discharge` that are in `files`."""
+    root = config.root
+    bands = read_bands(root.section("basin"))
+    if "start" not in root or "end" not in root:
+        files |= {"weather", "snow_cover"}  # every component of a study must arrive at the same dates
+    weather = read_weather(config.weather, step) if config.weather and "weather" in files else None
+    cover = read_snow_cover(config.snow_cover, bands) if config.snow_cover and "snow_cover" in files else None
+    discharge = read_discharge(config.discharge, step) if config.discharge and "discharge" in files else None
+
+    clock = None if step is None else _clock(config, step, weather, cover)
+    periods = None
+    if clock is not None:
+        periods = select_periods(root, config.years, clock, config.warm_up_years, config.water_year_start)
+        if weather is not None:
+            _check_covers(config, weather, clock)
+        if cover is not None:
+            cover.check_covers(clock, root.findings)
+    return Inputs(config, step, clock, periods, bands, weather, cover, discharge)
+
+
+def _clock(config: Config, step: str, weather: Weather | None, cover: SnowCover | None) -> Clock | None:
+    """`start` and `end` default to the whole steps that the forcing files share."""
+    root, start, end = config.root, config.start, config.end
+    if "weather" not in root.section("forcing"):
+        root.require("start", "the first day as YYYY-MM-DD, or a file under `forcing.weather`")
+        root.require("end", "the last day as YYYY-MM-DD, or a file under `forcing.weather`")
+    elif weather is not None:
+        files: list[Weather | SnowCover] = [weather] if cover is None else [weather, cover]
+        spans = [file.timeline if isinstance(file, Weather) else file for file in files]
+        first, last = max(span.first for span in spans), min(span.last for span in spans)
+        if step == "month":
+            first, last = last_of_month(first - DAY) + DAY, first_of_month(last + DAY) - DAY
+        start = start if "start" in root else first
+        end = end if "end" in root else last
+    if start is None or end is None:
+        return None
+
+    faults = []
+    if end < start:
+        faults.append(("end", f"{end} is before the start, {start}. Give dates that the files cover, in order."))
+    elif end - start > _LONGEST_RUN:
+        faults.append(("end", f"{end} is over 2,000 years after the start, {start}. Shorten the run."))
+    if step == "month" and start != first_of_month(start):
+        faults.append(("start", f"{start} is within a month. Use {first_of_month(start)}, or `step: day`."))
+    if step == "month" and end != last_of_month(end):
+        faults.append(("end", f"{end} does not end a month. Use {last_of_month(end)}, or `step: day`."))
+    for key, text in faults:
+        root.problem(key, text)
+    return None if faults else Clock(start, end, step)
+
+
+def _check_covers(config: Config, weather: Weather, clock: Clock) -> None:
+    first, last = weather.timeline.first, weather.timeline.last
+    remedy = f"{weather.file_name}, which is from {first} to {last}. Move it inside, or extend the file."
+    for key, date in (("start", clock.start), ("end", clock.end)):
+        if not first <= date <= last:
+            config.root.problem(key, f"{date} is outside {remedy}")
+    weather.report_gaps(clock)

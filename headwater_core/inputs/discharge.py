@@ -1,0 +1,56 @@
+"""Observed discharge."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from headwater_core.arrays import Floats
+from headwater_core.clock import Clock
+from headwater_core.inputs.series import Timeline, read_timeline
+from headwater_core.tables.source import Source
+from headwater_core.tables.table import DATE, Column, open_table
+from headwater_core.tables.units import FLOW
+
+HIGHEST_DISCHARGE_M3S = 500_000.0
+_DISCHARGE = Column("discharge_m3s", "discharge", FLOW, (0, HIGHEST_DISCHARGE_M3S), "l/s")
+
+
+@dataclass(frozen=True)
+class Discharge:
+    timeline: Timeline
+    values: Floats
+    """By row of the table."""
+
+    @property
+    def file_name(self) -> str:
+        return self.timeline.table.name
+
+    def by_step(self, clock: Clock) -> Floats:
+        """NaN where there is no observation, and for a month that lacks a day."""
+        if self.timeline.monthly:
+            return self.timeline.values_on(clock.dates, self.values)
+        return clock.mean_by_step(self.timeline.values_on(clock.every_day, self.values))
+
+    def first_from(self, date: np.datetime64) -> tuple[np.datetime64, float] | None:
+        """The first observation on or after the date."""
+        values = self.values[self.timeline.rows]
+        later = np.flatnonzero((self.timeline.dates >= date) & ~np.isnan(values))
+        return (self.timeline.dates[later[0]], float(values[later[0]])) if len(later) else None
+
+
+def read_discharge(source: Source, step: str | None) -> Discharge | None:
+    table = open_table(source, (DATE, _DISCHARGE))
+    if table is None:
+        return None
+    table.check_settings((DATE, _DISCHARGE))
+    timeline = read_timeline(table, step)
+    values = table.numbers(_DISCHARGE)
+    if not table.require(_DISCHARGE) or timeline is None:
+        return None
+    if timeline.monthly and step == "day":
+        table.findings.problem(
+            f"{table.name} has a row for each month, and the run's step is a day."
+            " Give daily discharge, or run by month."
+        )
+        return None
+    return Discharge(timeline, values)

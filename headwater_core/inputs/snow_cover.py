@@ -1,0 +1,127 @@
+"""The snow-covered share of each band, from cloudy or infrequent images."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from headwater_core.arrays import Dates, Floats
+from headwater_core.clock import DAY, Clock
+from headwater_core.findings import Findings, show
+from headwater_core.inputs.bands import Bands
+from headwater_core.tables.cells import plain_name
+from headwater_core.tables.source import Source
+from headwater_core.tables.table import DATE, Column, Table, open_table
+from headwater_core.tables.units import FRACTION
+
+_MOST_HELD = np.timedelta64(8, "D")  # the span of one MODIS composite
+_LONG_GAP = np.timedelta64(60, "D")
+
+
+@dataclass(frozen=True)
+class SnowCover:
+    file_name: str
+    headers: tuple[str, ...]
+    dates: tuple[Dates, ...]
+    """For each band, the dates that have a value, in order."""
+    values: tuple[Floats, ...]
+
+    @property
+    def first(self) -> np.datetime64:
+        """The first day by which every band has been seen."""
+        return max(dates[0] for dates in self.dates)
+
+    @property
+    def last(self) -> np.datetime64:
+        return min(dates[-1] for dates in self.dates)
+
+    def check_covers(self, clock: Clock, findings: Findings) -> None:
+        overhang = max(self.first - clock.start, clock.end - self.last)
+        span = f"{self.file_name} has snow cover for every band from {self.first} to {self.last}"
+        if overhang > _MOST_HELD:
+            findings.problem(
+                f"{span}, and the run is from {clock.start} to {clock.end}."
+                " Move `start` and `end` inside those dates, or extend the file."
+            )
+        elif overhang >= DAY:
+            findings.note(f"{span}; the nearest value is held for up to {overhang} beyond.")
+        for header, dates in zip(self.headers, self.dates, strict=True):
+            gaps = np.where((dates[1:] > clock.start) & (dates[:-1] < clock.end), np.diff(dates), DAY)
+            if len(gaps) and gaps.max() > _LONG_GAP:
+                at = int(gaps.argmax())
+                findings.warn(
+                    f"{self.file_name}: {show(header)} has no value between {dates[at]} and {dates[at + 1]}."
+                    " A straight line across so long a gap may miss a season's snow."
+                )
+
+    def daily(self, clock: Clock) -> Floats:
+        """(day, band), interpolated linearly on the whole file."""
+        days = clock.every_day.astype(np.float64)
+        pairs = zip(self.dates, self.values, strict=True)
+        cover = np.column_stack([np.interp(days, dates.astype(np.float64), known) for dates, known in pairs])
+        return np.clip(cover, 0, 1)
+
+
+def read_snow_cover(source: Source, bands: Bands | None) -> SnowCover | None:
+    table = open_table(source, (DATE,))
+    if table is None:
+        return None
+    dates = table.dates()
+    columns = _band_columns(table, bands) if table.has(DATE) else None
+    if columns is None:
+        return None
+    table.check_settings((DATE, *columns))
+    values = [table.numbers(column) for column in columns]
+    for column in columns:
+        if table.empty(column).all():
+            table.findings.problem(f"{table.name}: {show(column.header)} has no values. Give some for each band.")
+    if dates is None or any(np.isnan(band).all() for band in values):
+        return None
+    order = np.argsort(dates, kind="stable")
+    known = [order[~np.isnan(band[order])] for band in values]
+    cover = SnowCover(
+        table.name,
+        tuple(column.header for column in columns),
+        tuple(dates[rows] for rows in known),
+        tuple(band[rows] for band, rows in zip(values, known, strict=True)),
+    )
+    if bands is not None:
+        _describe(cover, bands, table.findings, float(np.isnan(values).mean()))
+    return cover
+
+
+def _band_columns(table: Table, bands: Bands | None) -> list[Column] | None:
+    """By the bands' zone names; without those, by their elevations if the headers are such, else in order."""
+    headers = table.unused_headers()
+    names = headers
+    if bands is not None:
+        elevations = [f"{elevation:g}" for elevation in bands.elevation]
+        if bands.zones:
+            names = list(bands.zones)
+        elif sorted(elevations) == sorted(headers):
+            names = elevations
+        wanted = [plain_name(table.source.columns.get(name, name)) for name in names]
+        absent = [name for name in wanted if name not in map(plain_name, headers)]
+        if absent or len(names) != len(bands) or (len(headers) != len(bands) and not table.source.columns):
+            zones = f" called {show(', '.join(bands.zones))}" if bands.zones else ""
+            table.findings.problem(
+                f"{table.name} has {len(headers)} snow cover columns, {show(', '.join(headers))}, which do not"
+                f" match the {len(bands)} bands{zones} in {bands.file_name}. Give one column for each band,"
+                f" headed by its zone, or name them: {table.source.remedy('columns: {ZONE: HEADER, ...}')}."
+            )
+            return None
+    return [Column(name, "snow_cover", FRACTION, (0, 1), "percent") for name in names] or None
+
+
+def _describe(cover: SnowCover, bands: Bands, findings: Findings, missing_share: float) -> None:
+    pairs = zip(cover.headers, bands.elevation, strict=True)
+    findings.note(
+        f"Snow cover: {cover.file_name}, {cover.first} to {cover.last}, with"
+        f" {', '.join(f'{header} at {elevation:g} m' for header, elevation in pairs)}."
+        f" {missing_share:.0%} of its cells are empty; days without a value are interpolated."
+    )
+    lowest, highest = cover.values[bands.elevation.argmin()], cover.values[bands.elevation.argmax()]
+    if lowest.mean() > highest.mean() + 0.1:
+        findings.warn(
+            f"{cover.file_name}: the lowest band has more snow ({lowest.mean():.0%}) than the highest"
+            f" ({highest.mean():.0%}). Check the order of the columns."
+        )

@@ -1,0 +1,141 @@
+"""Temperature, precipitation and potential evaporation."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from headwater_core.arrays import Dates, Floats
+from headwater_core.clock import DAY, Clock, first_of_month, last_of_month
+from headwater_core.common import TEMPERATURE_BOUNDS, WETTEST_DAY_MM
+from headwater_core.inputs.series import Timeline, read_timeline
+from headwater_core.seasons import month_numbers
+from headwater_core.tables.source import Source
+from headwater_core.tables.table import DATE, Column, open_table
+from headwater_core.tables.units import DEPTH, TEMPERATURE
+
+TMEAN, TMIN, TMAX = (
+    Column(f"{name}_c", name, TEMPERATURE, TEMPERATURE_BOUNDS, "K") for name in ("tmean", "tmin", "tmax")
+)
+PRECIP = Column("precip_mm", "precip", DEPTH, (0, 10_000))
+PET = Column("pet_mm", "pet", DEPTH, (0, 1000))
+_COLUMNS = (TMEAN, TMIN, TMAX, PRECIP, PET)
+_GAPS_SHOWN = 5
+
+
+@dataclass(frozen=True)
+class Weather:
+    """A whole weather file. Its methods give values for the steps of a clock."""
+
+    timeline: Timeline
+    values: dict[Column, Floats]
+    """By row of the table, for the columns that it has."""
+
+    @property
+    def file_name(self) -> str:
+        return self.timeline.table.name
+
+    @property
+    def has_range(self) -> bool:
+        return TMIN in self.values and TMAX in self.values
+
+    @property
+    def mean_columns(self) -> tuple[Column, ...]:
+        """What `mean_temperature` reads."""
+        return (TMIN, TMAX) if self.has_range and TMEAN not in self.values else (TMEAN,)
+
+    @property
+    def range_columns(self) -> tuple[Column, ...]:
+        """What `temperature_range` reads."""
+        return (TMIN, TMAX) if self.has_range else (TMEAN,)
+
+    def require(self, columns: tuple[Column, ...], clock: Clock | None) -> None:
+        """Record it if a column is absent, or lacks a value within the run."""
+        table = self.timeline.table
+        in_run = np.zeros(len(table), bool)
+        if clock is not None:
+            rows = self.timeline.rows_on(self._row_dates(clock))
+            in_run[rows[rows >= 0]] = True
+        for column in columns:
+            if table.require(column):
+                message = f"{column.header} is missing. Weather may have no gaps: fill it, or shorten the run."
+                table.report(table.empty(column) & in_run, lambda _, text=message: text)  # type: ignore[misc]
+
+    def report_gaps(self, clock: Clock) -> None:
+        timeline = self.timeline
+        units = timeline.dates.astype("M8[M]" if timeline.monthly else "M8[D]")
+        begins, ends = (units[:-1] + 1).astype("M8[D]"), timeline.dates[1:] - DAY
+        gaps = np.flatnonzero((begins <= ends) & (begins <= clock.end) & (ends >= clock.start))
+        for count, gap in enumerate(gaps[:_GAPS_SHOWN], start=1):
+            span = f"{begins[gap]}" if begins[gap] == ends[gap] else f"{begins[gap]} to {ends[gap]}"
+            more = f" ({len(gaps) - count:,} more gaps follow.)" if len(gaps) > count == _GAPS_SHOWN else ""
+            timeline.table.findings.problem(
+                f"{timeline.table.where(timeline.rows[gap + 1])}: there is a gap before this row: {span} is"
+                f" missing. Add the missing rows, or move `start` or `end` to avoid them.{more}"
+            )
+
+    def rate(self, column: Column, clock: Clock) -> Floats:
+        """mm a day."""
+        values = self._mean(self.values[column], clock)
+        return values / clock.days if self.timeline.monthly else values
+
+    def mean_temperature(self, clock: Clock) -> Floats:
+        return np.mean([self._mean(self.values[column], clock) for column in self.mean_columns], axis=0)
+
+    def temperature_range(self, clock: Clock) -> tuple[Floats, Floats]:
+        """Tmin and Tmax. From daily means alone, a month's are its mean ∓ √3 standard deviations."""
+        if self.has_range:
+            return self._mean(self.values[TMIN], clock), self._mean(self.values[TMAX], clock)
+        mean = self.mean_temperature(clock)
+        if self.timeline.monthly or clock.step == "day":
+            return mean, mean
+        daily = self.timeline.values_on(clock.every_day, self.values[TMEAN])
+        variance = clock.mean_by_step((daily - np.repeat(mean, clock.days.astype(int))) ** 2)
+        return mean - np.sqrt(3 * variance), mean + np.sqrt(3 * variance)
+
+    def monthly_precipitation(self) -> Floats:
+        """The mean total of each calendar month, over the file's complete months; NaN if there is none."""
+        whole = Clock(first_of_month(self.timeline.first), last_of_month(self.timeline.last), "month")
+        totals = self.rate(PRECIP, whole) * whole.days
+        known = ~np.isnan(totals)
+        months = month_numbers(whole.dates)[known] - 1
+        counts = np.bincount(months, minlength=12)
+        return np.bincount(months, totals[known], 12) / np.where(counts > 0, counts, np.nan)
+
+    def _row_dates(self, clock: Clock) -> Dates:
+        return clock.dates if self.timeline.monthly else clock.every_day
+
+    def _mean(self, values: Floats, clock: Clock) -> Floats:
+        by_row = self.timeline.values_on(self._row_dates(clock), values)
+        return by_row if self.timeline.monthly else clock.mean_by_step(by_row)
+
+
+def read_weather(source: Source, step: str | None) -> Weather | None:
+    table = open_table(source, (DATE, *_COLUMNS))
+    if table is None:
+        return None
+    table.check_settings((DATE, *_COLUMNS))
+    timeline = read_timeline(table, step)
+    values = {column: table.numbers(column) for column in _COLUMNS if table.has(column)}
+    if TMIN in values and TMAX in values:
+        tmin, tmax = values[TMIN], values[TMAX]
+        table.report(
+            tmin > tmax,
+            lambda row: (
+                f"tmin_c is {tmin[row]:g}, above tmax_c of {tmax[row]:g}."
+                " Mend the row, or check that the columns are not swapped."
+            ),
+        )
+    if timeline is None:
+        return None
+    if timeline.monthly and step == "day":
+        table.findings.problem(
+            f"{table.name} has a row for each month, and the run's step is a day. Give daily weather."
+        )
+        return None
+    if PRECIP in values and not timeline.monthly:
+        precip = values[PRECIP]
+        table.report(
+            precip > WETTEST_DAY_MM,
+            lambda row: f"precip_mm is {precip[row]:g}, more than has ever fallen in a day. Check the value.",
+        )
+    return Weather(timeline, values)

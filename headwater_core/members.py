@@ -1,0 +1,158 @@
+"""Running one component for many members at once."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from headwater_core.arrays import Floats, Integers
+from headwater_core.component import Setup
+from headwater_core.loop import SUM_COUNT, Plan
+from headwater_core.memory import LANES, aligned_zeros
+from headwater_core.seasons import YEAR_DAYS, Seasonal, days_of_year
+from headwater_core.variables import Role
+
+
+@dataclass(frozen=True)
+class Varied:
+    """A parameter's values by season and member."""
+
+    starts: tuple[int, ...]
+    values: Floats  # (season, member)
+
+
+class Scoring(NamedTuple):
+    """What the loop compares an output with. Each array has a value for each step of the run."""
+
+    key: str
+    observed: Floats
+    anomaly: Floats
+    group: Integers
+    group_count: int
+
+
+class Batch(NamedTuple):
+    series: Floats  # (output, time, member)
+    sums: Floats  # (group, sum, member)
+    state: Floats  # (store, member)
+
+
+class MemberRunner:
+    """Holds what all batches share, so that threads can each `run` their own."""
+
+    def __init__(
+        self,
+        setup: Setup,
+        varied: Mapping[str, Varied],
+        outputs: Sequence[str],
+        fed: Sequence[str] = (),
+        scoring: Scoring | None = None,
+        detail: bool = False,
+    ) -> None:
+        """`fed` names the inputs that come from another component, in the order of `run`'s `feed`."""
+        self.setup = setup
+        self._scoring = scoring
+        self._varied = varied
+        wanted = [*outputs, *([scoring.key] if scoring else [])]
+        self._detail = detail or not all(setup.variables[key].essential for key in wanted)
+        self._alike = not self._detail and not set(varied) & set(setup.component.front_parameters)
+        self._series_slots = setup.layout.slots(*outputs)
+        self.stores = [store.key for store in setup.having(Role.STORE) if self._detail or store.essential]
+        self._state_slots = setup.layout.slots(*self.stores)
+        self._lay_out_parameters()
+        self._lay_out_inputs(fed)
+
+    @property
+    def state_size(self) -> int:
+        return len(self._state_slots)
+
+    def _lay_out_parameters(self) -> None:
+        """A row for each value of each parameter, and for each season the rows that hold."""
+        fixed = self.setup.prepared.parameters
+        self._first_row: dict[str, int] = {}
+        row_values: list[float] = []
+        rows_by_day = np.empty((YEAR_DAYS, len(fixed)), np.int64)
+        for position, (name, seasonal) in enumerate(fixed.items()):
+            if name in self._varied:
+                starts = self._varied[name].starts
+                seasonal = Seasonal(starts, (np.nan,) * len(starts))
+            self._first_row[name] = len(row_values)
+            rows_by_day[:, position] = len(row_values) + seasonal.season_of_day()
+            row_values += seasonal.values
+        self._row_values = np.array(row_values)[:, None]
+        self._parameter_rows, season_of_day = np.unique(rows_by_day, axis=0, return_inverse=True)
+        self._season = season_of_day.ravel().astype(np.int64)[days_of_year(self.setup.clock.dates)]
+        self._parameter_slots = self.setup.layout.slots(*fixed)
+
+    def _lay_out_inputs(self, fed: Sequence[str]) -> None:
+        setup, steps = self.setup, len(self.setup.clock)
+        known = {key: np.full(steps, value) for key, value in setup.prepared.input_defaults.items()}
+        known |= setup.prepared.series
+        shared = {key: values for key, values in known.items() if not setup.variables[key].per_member}
+        self._forcing = np.column_stack(list(shared.values())).astype(np.float64, order="C")
+        self._forcing_slots = setup.layout.slots(*shared)
+        columns, first = [], 0
+        for key, values in shared.items():
+            width = 1 if values.ndim == 1 else values.shape[1]
+            columns.append(np.broadcast_to(first + np.arange(width), len(setup.layout.slots(key))))
+            first += width
+        self._forcing_columns = np.concatenate(columns).astype(np.int64)
+        own = [key for key in known if key not in shared and key not in fed]
+        self._own_feed = np.array([known[key] for key in own]).reshape(len(own), steps, 1)
+        self._feed_slots = setup.layout.slots(*fed, *own)
+
+    def run(self, members: slice, times: slice, feed: Floats | None = None, state: Floats | None = None) -> Batch:
+        """Without a `state`, members start afresh. A `feed` for one member serves them all."""
+        count, steps = members.stop - members.start, times.stop - times.start
+        parameters = np.repeat(self._row_values, count, axis=1)
+        for name, varied in self._varied.items():
+            first = self._first_row[name]
+            parameters[first : first + len(varied.starts)] = varied.values[:, members]
+        own = self._own_feed[:, times]
+        if feed is None:
+            feed = own
+        elif len(own):
+            feed = np.concatenate([feed, np.broadcast_to(own, (len(own), *feed.shape[1:]))])
+        scoring = self._scoring or Scoring("", np.empty(0), np.empty(0), np.empty(0, np.int64), 0)
+        blocks = -(-count // LANES)
+        series = np.empty((len(self._series_slots), steps, count))
+        sums = aligned_zeros(blocks, scoring.group_count, SUM_COUNT, LANES)
+        stores = np.empty((self.state_size, count)) if state is None else np.array(state, order="C")
+        plan = Plan(
+            parameters=parameters,
+            parameter_rows=self._parameter_rows,
+            parameter_slots=self._parameter_slots,
+            season=self._season[times],
+            forcing=self._forcing[times],
+            forcing_columns=self._forcing_columns,
+            forcing_slots=self._forcing_slots,
+            feed=np.ascontiguousarray(feed),
+            feed_slots=self._feed_slots,
+            state=stores,
+            state_slots=self._state_slots,
+            fresh=state is None,
+            series=series,
+            series_slots=self._series_slots,
+            scored_slot=int(self.setup.layout.slots(scoring.key)[0]) if scoring.key else -1,
+            observed=scoring.observed[times],
+            anomaly=scoring.anomaly[times],
+            group=scoring.group[times],
+            sums=sums,
+        )
+        memory = self.setup.allocate(self._detail, self._alike)
+        self.setup.component.kernels.run_members(memory.flat, memory.grids, plan)
+        by_member = sums.transpose(1, 2, 0, 3).reshape(scoring.group_count, SUM_COUNT, blocks * LANES)
+        return Batch(series, by_member[:, :, :count], stores)
+
+    def starting_values(self, member: int, keys: Sequence[str]) -> Floats:
+        """Stores, or outputs that follow from them, before a member's first step."""
+        parameters = self._row_values[:, 0].copy()
+        for name, varied in self._varied.items():
+            first = self._first_row[name]
+            parameters[first : first + len(varied.starts)] = varied.values[:, member]
+        memory = self.setup.allocate(detail=True)
+        memory.flat[self._parameter_slots] = parameters[self._parameter_rows[self._season[0]]]
+        self.setup.component.kernels.start(memory.grids, 1)
+        self.setup.component.kernels.summarise(memory.grids, 1)
+        return memory.flat[self.setup.layout.slots(*keys)]

@@ -1,0 +1,35 @@
+"""Numbers as people write them."""
+
+import re
+from collections.abc import Iterable
+
+_PLAIN = re.compile(r"[-+]?([0-9]+\.?[0-9]*|\.[0-9]+)([eE][-+]?[0-9]+)?")
+_GROUPED = re.compile(r"[-+]?[1-9][0-9]{0,2}([, '\u00a0\u202f][0-9]{3})+(\.[0-9]*)?")
+_EITHER = re.compile(r"[-+]?[1-9][0-9]{0,2}[.,][0-9]{3}")
+_SWAP_MARKS = str.maketrans(".,", ",.")
+
+
+def parse_number(text: str, decimal: str) -> float | None:
+    """None if the text is not a number with this decimal mark, `point` or `comma`."""
+    text = text.replace("−", "-")
+    if decimal == "comma":
+        text = text.translate(_SWAP_MARKS)
+    if _PLAIN.fullmatch(text):
+        return float(text)
+    return float(re.sub(r"[^-+.0-9]", "", text)) if _GROUPED.fullmatch(text) else None
+
+
+def decimal_mark(cells: Iterable[str]) -> str | None:
+    """The mark that most of the telling cells use. None if commas occur, but only as in 1,234."""
+    votes = {"point": 0, "comma": 0}
+    doubtful_comma = False
+    for cell in cells:
+        if _EITHER.fullmatch(cell):
+            doubtful_comma |= "," in cell
+        elif "," in cell or "." in cell:
+            fits = [mark for mark in votes if parse_number(cell, mark) is not None]
+            if len(fits) == 1:
+                votes[fits[0]] += 1
+    if votes["comma"] > votes["point"]:
+        return "comma"
+    return None if doubtful_comma and not votes["point"] else "point"

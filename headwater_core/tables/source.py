@@ -1,0 +1,52 @@
+"""A file entry of the study: a path, or a mapping that also says how to read the file."""
+
+from dataclasses import dataclass, field
+from pathlib import Path
+
+from headwater_core.section import Section
+
+_KEYS = ("file", "columns", "units", "date_format", "missing", "encoding", "decimal")
+
+
+@dataclass(frozen=True)
+class Source:
+    path: Path
+    owner: Section
+    key: str
+    columns: dict[str, str] = field(default_factory=dict)
+    """The file's header for each of our names."""
+    units: dict[str, str] = field(default_factory=dict)
+    date_format: str | None = None
+    missing: tuple[str, ...] = ()
+    encoding: str | None = None
+    decimal: str | None = None
+
+    def remedy(self, setting: str) -> str:
+        """How the entry would look with a setting added."""
+        return f"`{self.key}: {{file: {self.path.name}, {setting}}}`"
+
+
+def read_source(owner: Section, key: str) -> Source | None:
+    if not isinstance(owner.get(key), dict):
+        path = owner.path(key)
+        return None if path is None else Source(path, owner, key)
+    entry = owner.section(key).allow(_KEYS)
+    entry.require("file", "the path of the table")
+    path = entry.path("file")
+    missing = entry.get("missing") if "missing" in entry else []
+    source = Source(
+        path or Path(),
+        owner,
+        key,
+        columns=_texts(entry.section("columns")),
+        units=_texts(entry.section("units")),
+        date_format=entry.text("date_format"),
+        missing=tuple(str(item) for item in (missing if isinstance(missing, list) else [missing])),
+        encoding=entry.text("encoding"),
+        decimal=entry.choice("decimal", ("point", "comma")),
+    )
+    return None if path is None else source
+
+
+def _texts(section: Section) -> dict[str, str]:
+    return {key: text for key in section.data if (text := section.text(key)) is not None}

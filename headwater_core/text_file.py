@@ -1,0 +1,68 @@
+"""The one place where a user's bytes become text."""
+
+import codecs
+import hashlib
+from pathlib import Path
+
+from headwater_core.findings import InputError, suggest
+
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF8, "utf-8-sig"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+_BINARY = {b"PK\x03\x04": "a workbook or archive", b"\xd0\xcf\x11\xe0": "a workbook", b"\x89HDF": "NetCDF"}
+
+
+def read_bytes(path: Path, most_bytes: int) -> bytes:
+    try:
+        if path.is_dir():
+            raise InputError(f"{path} is a folder. Name a file.")
+        with path.open("rb") as file:
+            content = file.read(most_bytes + 1)
+    except FileNotFoundError:
+        beside = [other.name for other in path.parent.glob("*" + path.suffix)] if path.parent.is_dir() else []
+        hint = suggest(path.name, beside) if beside else ""
+        remedy = hint if hint.startswith("Did") else "Check the path."
+        raise InputError(f"{path} does not exist. {remedy}") from None
+    except (OSError, ValueError) as error:
+        raise InputError(f"{path} cannot be read ({error}). Check the path and its permissions.") from None
+    if len(content) > most_bytes:
+        raise InputError(f"{path} is over {most_bytes / 1e6:g} MB. Check that it is the right file.")
+    return content
+
+
+def read_text(
+    path: Path, encoding: str | None = None, most_bytes: int = 1_000_000_000, lenient: bool = False
+) -> tuple[str, str]:
+    """The text, with plain line ends, and the SHA-256 of the bytes.
+
+    `lenient` reads what is not Unicode as Windows-1252. That suits tables, whose numbers are the same
+    in every code page, and whose names must then match or be refused.
+    """
+    content = read_bytes(path, most_bytes)
+    for signature, kind in _BINARY.items():
+        if content.startswith(signature):
+            raise InputError(f"{path.name} is {kind}, not text. Save it as CSV.")
+    marked = next((name for mark, name in _MARKS if content.startswith(mark)), None)
+    chosen = marked or encoding or _unmarked_encoding(content)
+    try:
+        text = content.decode(chosen)
+    except LookupError:
+        raise InputError(f"{path.name}: '{chosen}' is not an encoding. Try utf-8, cp1252 or gbk.") from None
+    except UnicodeDecodeError as error:
+        if marked or encoding or not lenient:
+            line = content[: error.start].count(b"\n") + 1
+            raise InputError(f"{path.name}, line {line}: this is not {chosen} text. Save it as UTF-8.") from None
+        text = content.decode("cp1252", errors="replace")
+    text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
+    return text.lstrip("\ufeff").rstrip("\x1a\x00"), hashlib.sha256(content).hexdigest()
+
+
+def _unmarked_encoding(content: bytes) -> str:
+    head = content[:200]
+    if head[1::2].count(0) > len(head) / 4:
+        return "utf-16-le"
+    return "utf-16-be" if head[::2].count(0) > len(head) / 4 else "utf-8"
