@@ -69,7 +69,9 @@ def shared_inputs(case: Case) -> tuple[Floats, Floats]:
     return (melt * case.cover) @ case.area / 86.4, (rain + new_melt * (1 - case.cover)) @ case.area / 86.4
 
 
-def numpy_across_members(case: Case, shared: tuple[Floats, Floats], c_snow: Floats, c_rain: Floats) -> tuple[Floats, Floats]:
+def numpy_across_members(
+    case: Case, shared: tuple[Floats, Floats], c_snow: Floats, c_rain: Floats
+) -> tuple[Floats, Floats]:
     """Only the recession and the scores: `shared` is computed outside the timing."""
     squares, volume = np.zeros(len(c_snow)), np.zeros(len(c_snow))
     for first in range(0, len(c_snow), _CHUNK):

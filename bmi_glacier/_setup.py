@@ -103,8 +103,8 @@ def _prepare_gradient(context: Context, weather: Weather | None, prepared: Prepa
     month_of_day = Seasonal.monthly(range(12)).season_of_day()
 
     def veto(name: str, sizes: Floats) -> str | None:
-        faulty = month_of_day[unusable[month_of_day] & (sizes > 0)] if name == _GRADIENT else []
-        if not len(faulty):
+        faulty = month_of_day[unusable[month_of_day] & (sizes > 0)]
+        if name != _GRADIENT or not len(faulty):
             return None
         mean = "0" if means[faulty[0]] == 0 else "not known"
         return (

@@ -41,7 +41,9 @@ PARAMETERS = (
 OPTIONS = (
     Option("balance_year_start", "month", "First month of the balance year; 10, or 4 in the south, if unset"),
     Option("geometry", "choice", "How thickness and area follow the mass balance", ("bands",), "bands"),
-    Option("perennial_snow", "choice", "What happens to snow that outlasts the summer off the glacier", ("keep",), "keep"),
+    Option(
+        "perennial_snow", "choice", "What happens to snow that outlasts the summer off the glacier", ("keep",), "keep"
+    ),
     Option("pet", "choice", "Source of potential evaporation", METHODS, "hargreaves"),
     Option(
         "monthly_precip_mm",

@@ -32,7 +32,9 @@ PARAMETERS = (
         range=(0.01, 0.5),
         drains_per_step=True,
     ),
-    Parameter("a", "1", 0.22, (0.001, 1), "The lower store's deficit above which all water percolates", range=(0.05, 1)),
+    Parameter(
+        "a", "1", 0.22, (0.001, 1), "The lower store's deficit above which all water percolates", range=(0.05, 1)
+    ),
     Parameter("x", "1", 23.3, (0, 100), "Exponent of percolation", range=(1, 30)),
     Parameter("initial_upper_mm", "mm", 0.0, (0, 5000), "The upper store at the start"),
     Parameter("initial_lower_mm", "mm", 0.0, (0, 20_000), "The lower store at the start"),
@@ -85,7 +87,7 @@ VARIABLES = (
     flux("interflow", "land_surface_water__interflow_volume_flux", "Interflow", "interflow_mm"),
     flux("baseflow", "land_surface_water__baseflow_volume_flux", "Baseflow", "baseflow_mm"),
     *(common.runoff_from(source, origin) for source, origin in _ORIGINS.items()),
-    common.storage("soil_water", "Both stores"),
+    common.storage("soil_water", "Soil water"),
     scratch("upper_held", "The upper store before the input"),
     scratch("lower_dried", "The lower store after evaporation"),
     scratch("upper_drained", "The upper store after percolation"),

@@ -104,24 +104,20 @@ VARIABLES = (
     flux(
         "starting_water",
         "channel_water~initial__volume_flux",
-        "Water under way at the start, when the first day's input sets it",
+        "Starting flow taken from the first day",
         "starting_water_mm",
         "in",
     ),
     flux(
         "recession_gain",
         "channel_water~created__volume_flux",
-        "Water created by a varying recession coefficient",
+        "Created by the varying recession",
         "recession_gain_mm",
         "in",
         bounds=ANY,
     ),
     flux(
-        "joined_pack",
-        "snowpack~new__transfer_volume_flux",
-        "New snow that became part of the observed pack",
-        "snow_to_pack_mm",
-        "out",
+        "joined_pack", "snowpack~new__transfer_volume_flux", "New snow that joined the pack", "snow_to_pack_mm", "out"
     ),
     flux("held_rain", "snowpack__rain_retention_volume_flux", "Rain held by the pack", "rain_held_mm", "out"),
     flux(
@@ -136,7 +132,7 @@ VARIABLES = (
     common.runoff_from("rain", "rain"),
     common.runoff_from("snow", "snowmelt"),
     common.runoff_from("initial", "water under way at the start"),
-    common.storage("basin_water", "New snow, lagged input and channel storage"),
+    common.storage("basin_water", "New snow and water under way"),
     scratch("open_rain", "Rain that counts"),
     scratch("open_melt", "Melt of new snow on open ground"),
     scratch("inflow", "The day's input, I"),

@@ -1,0 +1,54 @@
+"""Snow and glacier hydrology for mountain rivers.
+
+    study = headwater.load("study.yaml")
+    headwater.glue(study).save("out")
+
+The names in `__all__` are the public interface. Modules whose names start with an underscore are private.
+"""
+
+import importlib
+from typing import TYPE_CHECKING, Any
+
+from headwater_core import __version__
+from headwater_core.findings import HeadwaterWarning, InputError
+
+if TYPE_CHECKING:
+    from headwater._glue import glue
+    from headwater._result import Result, open_result
+    from headwater._run import run
+    from headwater._simulate import simulate
+    from headwater._study import Study, load
+
+__all__ = [
+    "HeadwaterWarning",
+    "InputError",
+    "Result",
+    "Study",
+    "__version__",
+    "glue",
+    "load",
+    "open_result",
+    "run",
+    "simulate",
+]
+
+# Imported on first use, so that `headwater --help` does not wait for numba and pandas.
+_HOMES = {
+    "Result": "_result",
+    "Study": "_study",
+    "glue": "_glue",
+    "load": "_study",
+    "open_result": "_result",
+    "run": "_run",
+    "simulate": "_simulate",
+}
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _HOMES:
+        raise AttributeError(f"module 'headwater' has no attribute '{name}'")
+    return getattr(importlib.import_module(f"headwater.{_HOMES[name]}"), name)
+
+
+def __dir__() -> list[str]:
+    return __all__

@@ -81,7 +81,7 @@ class ComponentBmi(Bmi):
         self._step_count = len(clock)
         sizes = setup.grid_sizes
         self._ladders = {
-            grid: Ladder(setup.bands.elevation if name == BANDS else np.arange(sizes[name]) + 1.0)
+            grid: Ladder(setup.bands.elevation if name == BANDS else np.arange(1, sizes[name] + 1, dtype=np.float64))
             for grid, name in enumerate(self._grid_names)
             if name != SCALAR
         }

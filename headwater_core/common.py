@@ -64,9 +64,7 @@ def runoff_from(source: str, origin: str) -> Variable:
 
 def storage(holder: str, description: str) -> Variable:
     """All the water that a component holds, as a depth over the basin."""
-    return Variable(
-        "storage", Role.OUTPUT, description, f"{holder}__liquid-equivalent_depth", "mm", budget="stored"
-    )
+    return Variable("storage", Role.OUTPUT, description, f"{holder}__liquid-equivalent_depth", "mm", budget="stored")
 
 
 def precip_factor(default_range: tuple[float, float] | None = None) -> Parameter:

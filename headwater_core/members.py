@@ -19,7 +19,7 @@ class Varied:
     """A parameter's values by season and member."""
 
     starts: tuple[int, ...]
-    values: Floats  # (season, member)
+    values: tuple[Floats, ...]
 
 
 class Scoring(NamedTuple):
@@ -58,8 +58,8 @@ class MemberRunner:
         self._detail = detail or not all(setup.variables[key].essential for key in wanted)
         self._alike = not self._detail and not set(varied) & set(setup.component.front_parameters)
         self._series_slots = setup.layout.slots(*outputs)
-        self.stores = [store.key for store in setup.having(Role.STORE) if self._detail or store.essential]
-        self._state_slots = setup.layout.slots(*self.stores)
+        self._stores = [store.key for store in setup.having(Role.STORE) if self._detail or store.essential]
+        self._state_slots = setup.layout.slots(*self._stores)
         self._lay_out_parameters()
         self._lay_out_inputs(fed)
 
@@ -94,7 +94,7 @@ class MemberRunner:
         self._forcing_slots = setup.layout.slots(*shared)
         columns, first = [], 0
         for key, values in shared.items():
-            width = 1 if values.ndim == 1 else values.shape[1]
+            width = values.size // steps
             columns.append(np.broadcast_to(first + np.arange(width), len(setup.layout.slots(key))))
             first += width
         self._forcing_columns = np.concatenate(columns).astype(np.int64)
@@ -102,13 +102,17 @@ class MemberRunner:
         self._own_feed = np.array([known[key] for key in own]).reshape(len(own), steps, 1)
         self._feed_slots = setup.layout.slots(*fed, *own)
 
+    def _parameters(self, members: slice) -> Floats:
+        parameters = np.repeat(self._row_values, members.stop - members.start, axis=1)
+        for name, varied in self._varied.items():
+            for season, values in enumerate(varied.values):
+                parameters[self._first_row[name] + season] = values[members]
+        return parameters
+
     def run(self, members: slice, times: slice, feed: Floats | None = None, state: Floats | None = None) -> Batch:
         """Without a `state`, members start afresh. A `feed` for one member serves them all."""
         count, steps = members.stop - members.start, times.stop - times.start
-        parameters = np.repeat(self._row_values, count, axis=1)
-        for name, varied in self._varied.items():
-            first = self._first_row[name]
-            parameters[first : first + len(varied.starts)] = varied.values[:, members]
+        parameters = self._parameters(members)
         own = self._own_feed[:, times]
         if feed is None:
             feed = own
@@ -147,12 +151,14 @@ class MemberRunner:
 
     def starting_values(self, member: int, keys: Sequence[str]) -> Floats:
         """Stores, or outputs that follow from them, before a member's first step."""
-        parameters = self._row_values[:, 0].copy()
-        for name, varied in self._varied.items():
-            first = self._first_row[name]
-            parameters[first : first + len(varied.starts)] = varied.values[:, member]
+        parameters = self._parameters(slice(member, member + 1))[:, 0]
         memory = self.setup.allocate(detail=True)
         memory.flat[self._parameter_slots] = parameters[self._parameter_rows[self._season[0]]]
         self.setup.component.kernels.start(memory.grids, 1)
         self.setup.component.kernels.summarise(memory.grids, 1)
         return memory.flat[self.setup.layout.slots(*keys)]
+
+    def stores_of(self, state: Floats) -> dict[str, Floats]:
+        """One member's column of a batch's state, by key."""
+        ends = np.cumsum([len(self.setup.layout.slots(key)) for key in self._stores])
+        return dict(zip(self._stores, np.split(state, ends[:-1]), strict=True))

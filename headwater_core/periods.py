@@ -59,8 +59,7 @@ def select_periods(
     after_warm_up = clock.dates >= years_later(clock.start, warm_up_years)
     if not after_warm_up.any():
         root.problem(
-            "warm_up_years",
-            f"{warm_up_years} leaves nothing of the run from {clock.start} to {clock.end}. Shorten it.",
+            "warm_up_years", f"{warm_up_years} leaves nothing of the run from {clock.start} to {clock.end}. Shorten it."
         )
         return Periods(water_year, after_warm_up, {})
 

@@ -27,8 +27,8 @@ _ONE_BITS = 1023 << 52
 def raise_lanes(bases: Floats, exponents: Floats, n: int) -> None:
     """Replace the first n bases, none negative, by base ** exponent. Later lanes may change too.
 
-    The relative error is about 2e-16·(2 + |exponent·ln base|). Results are held below 2^1021, so
-    a base of zero is safe with any exponent. A NaN gives a NaN.
+    Five roundings bound the relative error at 5.5e-16·(1 + |exponent·ln base|). Results are held below
+    2^1021, so a base of zero is safe with any exponent. A NaN gives a NaN.
     """
     with np.errstate(divide="ignore", over="ignore"):
         bases[:n] = np.minimum(bases[:n] ** exponents[:n], 2.0**_LARGEST_EXPONENT)

@@ -25,7 +25,7 @@ class Settings:
 def read_settings(
     section: Section, parameters: Sequence[Parameter], options: Sequence[Option], step: str, southern: bool
 ) -> Settings:
-    section.allow(entry.name for entry in (*parameters, *options))
+    section.allow([parameter.name for parameter in parameters] + [option.name for option in options])
     values = {
         parameter.name: _read_parameter(section, parameter, step) or _default(parameter, step, southern)
         for parameter in parameters

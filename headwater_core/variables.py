@@ -111,13 +111,5 @@ def flux(
 ) -> Variable:
     """An output that is a rate of depth."""
     return Variable(
-        key,
-        Role.OUTPUT,
-        description,
-        name,
-        "mm d-1",
-        bounds=bounds,
-        column=column,
-        budget=budget,
-        essential=essential,
+        key, Role.OUTPUT, description, name, "mm d-1", bounds=bounds, column=column, budget=budget, essential=essential
     )

@@ -1,0 +1,79 @@
+"""SRM scoring on the Durance beside two baselines, and the memory of a whole GLUE.
+
+python benchmarks/srm_scoring.py
+"""
+
+import resource
+import subprocess
+import sys
+import tempfile
+from pathlib import Path
+
+import numpy as np
+import srm_baselines as baselines
+from measure import best_times, processor, report, write_study
+
+from headwater._ensemble import gather_sums
+from headwater._glue import sample
+from headwater._scores import Scorer
+from headwater._study import Case, read_case
+from headwater_core.loop import SQUARED_ERROR
+from headwater_core.seasons import days_of_year
+
+
+def baseline_case(case: Case) -> baselines.Case:
+    setup = case.setups[0]
+    series, days = setup.prepared.series, days_of_year(case.clock.dates)
+    by_day = {name: value.by_day()[days] for name, value in setup.prepared.parameters.items()}
+    constants = ("ddf", "lapse_rate", "recession_x", "recession_y", "initial_discharge_m3s")
+    return baselines.Case(
+        series["temperature"],
+        series["precip"],
+        series["cover"],
+        by_day["t_crit"],
+        by_day["rca"],
+        np.asarray(setup.prepared.constants["rise"]),
+        setup.bands.area,
+        np.where(case.periods.steps["calibration"], case.observed, np.nan),
+        *(float(by_day[name][0]) for name in constants),
+    )
+
+
+def main(folder: Path) -> None:
+    study = write_study(folder, "durance")
+    case = read_case(study)
+    members, plain = sample(case, seed=1), baseline_case(case)
+    scoring, shared = Scorer(case.observed, case.periods.steps).scoring, baselines.shared_inputs(plain)
+    c_snow, c_rain = members.columns["srm.c_snow"], members.columns["srm.c_rain"]
+
+    ours = gather_sums(case, members.take(range(500)), scoring, 1)[0, SQUARED_ERROR]
+    np.testing.assert_allclose(baselines.plain_numba(plain, c_snow[:500], c_rain[:500])[0], ours, rtol=1e-10)
+    np.testing.assert_allclose(
+        baselines.numpy_across_members(plain, shared, c_snow[:500], c_rain[:500])[0], ours, rtol=1e-10
+    )
+
+    times = best_times(
+        {
+            "Headwater, one core": lambda: gather_sums(case, members, scoring, 1),
+            "Headwater, two cores": lambda: gather_sums(case, members, scoring, 2),
+            "NumPy across members": lambda: baselines.numpy_across_members(plain, shared, c_snow, c_rain),
+            "plain numba loop": lambda: baselines.plain_numba(plain, c_snow, c_rain),
+        },
+        repeats=3,
+    )
+    print(f"{processor()}; {members.count:,} members, {len(case.clock):,} days")
+    for name, seconds in times.items():
+        report(f"{name}, ns for each member and day", 1e9 * seconds / members.count / len(case.clock))
+    one_core = times["Headwater, one core"]
+    report("Times as fast as NumPy across members", times["NumPy across members"] / one_core, at_least=3)
+    report("Times as fast as a plain numba loop", times["plain numba loop"] / one_core, at_least=10)
+    report("Two cores against one", one_core / times["Headwater, two cores"], at_least=1.7)
+
+    subprocess.run([sys.executable, "-m", "headwater", "glue", study, "--out", folder / "out", "--quiet"], check=True)
+    peak = resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss / (1e6 if sys.platform == "darwin" else 1e6 / 1024)
+    report("Peak memory of `headwater glue`, MB", peak, at_most=1000)
+
+
+if __name__ == "__main__":
+    with tempfile.TemporaryDirectory() as scratch:
+        main(Path(scratch))

@@ -1,0 +1,3 @@
+from headwater._cli import main
+
+main()

@@ -1,0 +1,51 @@
+"""What a study was understood to be, in plain words."""
+
+import calendar
+
+import numpy as np
+
+from headwater._study import Case
+from headwater_core.inputs.weather import PRECIP
+from headwater_core.periods import describe_years
+
+YEAR_LENGTH = 365.25
+
+
+def describe(case: Case) -> list[str]:
+    clock, bands, config = case.clock, case.setups[0].bands, case.config
+    warm_up = f", of which the first {config.warm_up_years} years are in no score" if config.warm_up_years else ""
+    ice = f", {bands.glacier_area.sum():,.4g} km² of it glacier" if bands.glacier_area.any() else ""
+    lines = [
+        f"Model: {', then '.join(setup.component.title for setup in case.setups)}.",
+        f"Run: {len(clock):,} {clock.step}s from {clock.start} to {clock.end}{warm_up}.",
+        f"Basin: {bands.total_area:,.6g} km²{ice}, in {len(bands)} bands from {bands.elevation.min():g} to"
+        f" {bands.elevation.max():g} m.",
+    ]
+    if weather := case.inputs.weather:
+        timeline = weather.timeline
+        at = "" if config.weather_elevation is None else f" at {config.weather_elevation:g} m"
+        yearly = np.average(weather.rate(PRECIP, clock), weights=clock.days) * YEAR_LENGTH
+        lines.append(
+            f"Weather: {weather.file_name}, {'monthly' if timeline.monthly else 'daily'}, {timeline.first} to"
+            f" {timeline.last}, with {', '.join(column.header for column in weather.values)}{at}."
+            f" Precipitation in the run averages {yearly:,.0f} mm a year."
+        )
+    known = ~np.isnan(case.observed)
+    if case.inputs.discharge and known.any():
+        mean = np.average(case.observed[known], weights=clock.days[known])
+        lines.append(
+            f"Discharge: {case.inputs.discharge.file_name}, with {known.sum():,} of the run's {clock.step}s and"
+            f" {(~known).sum():,} missing. It averages {mean:,.4g} m³/s, or"
+            f" {mean * 86.4 * YEAR_LENGTH / bands.total_area:,.0f} mm a year."
+        )
+    periods = [f"{period} {describe_years(case.periods.years(period))}" for period in case.periods.steps]
+    lines.append(f"Years start in {calendar.month_name[config.water_year_start]}: {'; '.join(periods)}.")
+    if case.mass_balance:
+        years = list(case.mass_balance.by_year)
+        balance = np.mean(list(case.mass_balance.by_year.values()))
+        lines.append(f"Mass balance: {describe_years(years)}, averaging {balance:,.0f} mm w.e. a year.")
+    if case.glacier_area:
+        lines.append(
+            f"Glacier area: {', '.join(f'{area:g} km² in {year}' for year, area in case.glacier_area.items())}."
+        )
+    return lines

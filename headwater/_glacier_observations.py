@@ -1,0 +1,69 @@
+"""Observed mass balance and glacier area."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from headwater_core.periods import read_years
+from headwater_core.section import Section
+from headwater_core.tables.source import read_source
+from headwater_core.tables.table import Column, open_table
+from headwater_core.tables.units import AREA, DEPTH
+
+_YEAR = Column("year", "year", bounds=(1, 9999))
+_BALANCE = Column("annual_mm_we", "annual", DEPTH, (-9990, 9990))
+_AREA = Column("glacier_area_km2", "glacier_area", AREA, (0, 1e6), "m2")
+
+
+@dataclass(frozen=True)
+class MassBalance:
+    by_year: dict[int, float]
+    """mm w.e. by balance year."""
+    is_mean: bool
+    """Only the mean over these years is known."""
+
+
+def read_mass_balance(observed: Section) -> MassBalance | None:
+    entry = observed.get("mass_balance")
+    if not isinstance(entry, dict) or "file" in entry:
+        by_year = _read_yearly(observed, "mass_balance", _BALANCE)
+        if -999 in by_year.values():
+            observed.findings.warn(
+                f"{observed.where('mass_balance')}: -999 is taken as a real balance. If it marks a missing"
+                " value, add `missing: [-999]` to the entry."
+            )
+        return MassBalance(by_year, is_mean=False) if by_year else None
+    section = observed.section("mass_balance").allow(("years", "mm_we_per_year", "file"))
+    section.require("years", "the balance years that the mean covers, like 2001-2018")
+    section.require("mm_we_per_year", "the mean annual balance in mm of water")
+    years, mean = read_years(section, "years"), section.number("mm_we_per_year", *_BALANCE.bounds)
+    if isinstance(years, str):
+        section.problem("years", f"'{years}' is not a span of years. Write it like 2001-2018.")
+    elif years and mean is not None:
+        return MassBalance(dict.fromkeys(years, float(mean)), is_mean=True)
+    return None
+
+
+def read_glacier_area(observed: Section) -> dict[int, float]:
+    return _read_yearly(observed, "glacier_area", _AREA)
+
+
+def _read_yearly(observed: Section, key: str, column: Column) -> dict[int, float]:
+    source = read_source(observed, key)
+    table = None if source is None else open_table(source, (_YEAR, column))
+    if table is None:
+        return {}
+    table.check_settings((_YEAR, column))
+    if not all([table.require(_YEAR), table.require(column)]):
+        return {}
+    years, values = table.numbers(_YEAR), table.numbers(column)
+    texts = table.texts(_YEAR)
+    table.report(
+        table.empty(_YEAR) | (years % 1 > 0),
+        lambda row: f"year is '{texts[row]}'. Give the whole year in which the balance year ends.",
+    )
+    if np.isnan(years).any():
+        return {}
+    table.report_repeats(years.astype(int), "year")
+    known = ~np.isnan(values)
+    return dict(sorted(zip(years[known].astype(int).tolist(), values[known].tolist(), strict=True)))

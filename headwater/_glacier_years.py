@@ -1,0 +1,72 @@
+"""A glacier's record by balance year, beside its observations."""
+
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from headwater._simulation import Simulation
+from headwater._study import Case
+from headwater._table import Table
+from headwater_core.arrays import Integers
+from headwater_core.clock import DAY, years_ending
+from headwater_core.periods import describe_years
+
+_COLUMNS = {
+    "mass_balance_mm_we": ("mm", "Annual mass balance, water equivalent"),
+    "observed_mm_we": ("mm", "Observed annual mass balance, or the observed mean of its period"),
+    "glacier_area_km2": ("km2", "Glacier area at the end of the year"),
+    "observed_area_km2": ("km2", "Observed glacier area"),
+    "ice_volume_km3": ("km3", "Ice volume at the end of the year"),
+}
+
+
+def balance_years(case: Case) -> tuple[Integers, list[int]]:
+    """The balance year of each step, and the years that the run has whole."""
+    options = (setup.prepared.options for setup in case.setups)
+    first_month = next((each["balance_year_start"] for each in options if "balance_year_start" in each), None)
+    first_month = first_month or case.config.water_year_start
+    years = years_ending(case.clock.dates, first_month)
+    neighbours = years_ending(np.array([case.clock.start - DAY, case.clock.end + DAY]), first_month)
+    return years, [int(year) for year in np.setdiff1d(years, neighbours)]
+
+
+def glacier_years(case: Case, simulation: Simulation) -> Table | None:
+    """None if there is no glacier. A year that starts with none has no mass balance."""
+    if not simulation.starting.get("glacier_area_km2"):
+        return None
+    years, whole = balance_years(case)
+    steps = pd.DataFrame(simulation.series)
+    steps["area_before"] = steps["glacier_area_km2"].shift(fill_value=simulation.starting["glacier_area_km2"])
+    by_year = steps.groupby(years)
+    frame = by_year[["glacier_area_km2", "ice_volume_km3"]].last()
+    frame["mass_balance_mm_we"] = by_year["mass_balance_mm_we"].sum().where(by_year["area_before"].first() > 0)
+    frame["observed_mm_we"] = pd.Series(case.mass_balance.by_year if case.mass_balance else {}, dtype=float)
+    frame["observed_area_km2"] = pd.Series(case.glacier_area, dtype=float)
+    return Table(frame.loc[whole, list(_COLUMNS)].rename_axis("year"), _COLUMNS)
+
+
+def glacier_summary(case: Case, simulation: Simulation, table: Table, warnings: list[str]) -> dict[str, Any]:
+    frame = table.frame
+    summary: dict[str, Any] = {
+        column: {"start": simulation.starting[column], "end": float(simulation.series[column][-1])}
+        for column in ("glacier_area_km2", "ice_volume_km3")
+    }
+    summary["mass_balance_mm_we_per_year"] = float(frame["mass_balance_mm_we"].mean())
+    summary["part_years_left_out"] = sorted(set(balance_years(case)[0].tolist()) - set(frame.index))
+    if case.mass_balance is None:
+        return summary
+    both = frame[["mass_balance_mm_we", "observed_mm_we"]].dropna()
+    if both.empty or (case.mass_balance.is_mean and len(both) < len(case.mass_balance.by_year)):
+        warnings.append(
+            f"The observed mass balance ({describe_years(list(case.mass_balance.by_year))}) is not compared:"
+            " the run does not have a glacier in those whole balance years."
+        )
+    else:
+        summary["observed_mass_balance"] = {
+            "years": [int(year) for year in both.index],
+            "is_mean": case.mass_balance.is_mean,
+            "observed_mm_we_per_year": float(both["observed_mm_we"].mean()),
+            "simulated_mm_we_per_year": float(both["mass_balance_mm_we"].mean()),
+        }
+    return summary

@@ -1,0 +1,70 @@
+"""A simulation as the tables and summary entries that every workflow gives."""
+
+import math
+from typing import Any
+
+import pandas as pd
+
+from headwater._chain import result_columns
+from headwater._glacier_years import glacier_summary, glacier_years
+from headwater._members import Members, split_column
+from headwater._scores import Scorer
+from headwater._simulation import Simulation
+from headwater._study import Case
+from headwater._table import Table
+from headwater_core.variables import Variable
+
+SOURCES = ("rain", "snow", "ice", "initial", "created")
+_FIRST_COLUMNS = ("discharge_m3s", "runoff_mm", "observed_m3s", *(f"runoff_{source}_mm" for source in SOURCES))
+
+
+def date_index(case: Case) -> pd.DatetimeIndex:
+    return pd.DatetimeIndex(case.clock.dates.astype("M8[s]"), name="date")
+
+
+def column_meaning(variable: Variable) -> tuple[str, str]:
+    """The units and description of a variable's column."""
+    return (
+        ("mm", f"{variable.description} (total in the step)")
+        if variable.is_rate
+        else (variable.units, variable.description)
+    )
+
+
+def present(case: Case, simulation: Simulation, summary: dict[str, Any]) -> dict[str, Table]:
+    """Add the simulation's scores, sources and budget to the summary, and return its tables."""
+    series = {**simulation.series, "observed_m3s": case.observed}
+    order = [column for column in dict.fromkeys([*_FIRST_COLUMNS, *series]) if column in series]
+    meanings = {column: column_meaning(place.variable) for column, place in result_columns(case.setups).items()}
+    meanings["observed_m3s"] = ("m3 s-1", "Observed discharge")
+    tables = {"series": Table(pd.DataFrame(series, index=date_index(case))[order], meanings)}
+
+    summary["warnings"] += simulation.warnings
+    summary["scores"] = Scorer(case.observed, case.periods.steps).summary(series["discharge_m3s"])
+    summary["water_balance"] = simulation.water_balance
+    if "runoff_rain_mm" in series:
+        kept = case.periods.after_warm_up
+        total = math.fsum(series["runoff_mm"][kept]) or math.nan
+        summary["sources_percent"] = {
+            source: 100 * math.fsum(series[f"runoff_{source}_mm"][kept]) / total
+            if f"runoff_{source}_mm" in series
+            else 0.0
+            for source in SOURCES
+        }
+    if years := glacier_years(case, simulation):
+        tables["glacier_years"] = years
+        summary["glacier"] = glacier_summary(case, simulation, years, summary["warnings"])
+    return tables
+
+
+def uncalibrated_warnings(case: Case, members: Members) -> list[str]:
+    varied = {split_column(column)[0] for column in members.columns}
+    defaults = [
+        f"{setup.component.name}.{name}"
+        for setup in case.setups
+        for name in setup.component.needs_calibration
+        if name not in case.config.root.section(setup.component.name) and f"{setup.component.name}.{name}" not in varied
+    ]
+    if not defaults:
+        return []
+    return [f"This run is uncalibrated: it uses defaults that were not made for this basin for {', '.join(defaults)}."]

@@ -1,0 +1,71 @@
+"""What every summary says of where it came from."""
+
+import os
+from dataclasses import asdict
+from pathlib import Path
+from typing import Any
+
+from headwater._description import describe
+from headwater._study import Case
+from headwater_core import __version__
+from headwater_core.clock import years_later
+from headwater_core.config import STUDY_FORMAT
+
+RESULT_FORMAT = 1
+
+
+def resolved_study(case: Case, seed: int | None = None) -> dict[str, Any]:
+    """The study with every default filled in. As YAML beside the original, it gives the same results."""
+    config, clock = case.config, case.clock
+    written = config.root.data
+    study = {
+        **written,
+        "format": STUDY_FORMAT,
+        "name": config.name,
+        "model": config.model,
+        "start": str(clock.start),
+        "end": str(clock.end),
+        "step": clock.step,
+        "warm_up_years": config.warm_up_years,
+        "seed": config.seed if seed is None else seed,
+        "basin": {**written["basin"], "water_year_start": config.water_year_start},
+        "ranges": {each.name: each.as_written() for each in case.ranges},
+        "glue": asdict(case.glue),
+    }
+    for setup in case.setups:
+        values = {name: value.as_written() for name, value in setup.prepared.parameters.items()}
+        values |= setup.prepared.options
+        study[setup.component.name] = {name: value for name, value in values.items() if value is not None}
+    return study
+
+
+def summary_head(case: Case, command: str, seed: int | None = None) -> dict[str, Any]:
+    config, document = case.config, case.config.root.document
+    study = resolved_study(case, seed)
+    return {
+        "format": RESULT_FORMAT,
+        "headwater_version": __version__,
+        "command": command,
+        "name": config.name,
+        "synthetic": config.synthetic,
+        "seed": study["seed"],
+        "warnings": list(config.root.findings.warnings),
+        "notes": [*describe(case), *config.root.findings.notes],
+        "periods": {
+            "scored_from": str(years_later(case.clock.start, config.warm_up_years)),
+            **{period: case.periods.years(period) for period in case.periods.steps},
+        },
+        "study": study,
+        "input_sha256": {_label(path, document.path.parent): digest for path, digest in document.digests.items()},
+    }
+
+
+def _label(path: Path, folder: Path) -> str:
+    try:
+        return Path(os.path.relpath(path, folder)).as_posix()
+    except ValueError:  # on another drive
+        return path.as_posix()
+
+
+def input_paths(case: Case) -> tuple[Path, ...]:
+    return tuple(case.config.root.document.digests)

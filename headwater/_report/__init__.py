@@ -1,0 +1,1 @@
+"""`report.html`: one file, made from a result's summary and tables alone."""

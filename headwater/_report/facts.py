@@ -1,0 +1,84 @@
+"""A summary's figures as small tables of text, for the report and the terminal."""
+
+from dataclasses import dataclass
+from typing import Any
+
+from headwater_core.periods import describe_years
+
+_SOURCES = {"rain": "Rain", "snow": "Snowmelt", "ice": "Ice melt", "initial": "Initial storage", "created": "Created"}
+
+
+@dataclass(frozen=True)
+class Facts:
+    title: str
+    header: list[str]
+    rows: list[list[str]]
+    note: str = ""
+    wide: bool = False
+
+
+def number(value: float | None, form: str = ".3f") -> str:
+    return "undefined" if value is None else format(value, form)
+
+
+def headline_facts(summary: dict[str, Any]) -> list[Facts]:
+    makers = {"scores": _scores, "glue": _glue, "sources_percent": _sources, "glacier": _glacier}
+    return [make(summary) for key, make in makers.items() if summary.get(key)]
+
+
+def _scores(summary: dict[str, Any]) -> Facts:
+    rows = [
+        [
+            period.capitalize(),
+            *(number(scores[name]) for name in ("nse", "kge", "r2")),
+            number(scores["volume_error_percent"], "+.1f") + " %",
+            f"{scores['pairs']:,}",
+        ]
+        for period, scores in summary["scores"].items()
+    ]
+    years = "; ".join(f"{period} {describe_years(summary['periods'][period])}" for period in summary["scores"])
+    title = "Scores of the best set" if "glue" in summary else "Scores"
+    note = f"Years: {years}. Volume error is positive when the simulation is too low."
+    return Facts(title, ["Period", "NSE", "KGE", "R²", "Volume error", "Pairs"], rows, note)
+
+
+def _glue(summary: dict[str, Any]) -> Facts:
+    glue = summary["glue"]
+    spans = {"All scored steps": glue} | {
+        period.capitalize(): glue[period] for period in summary["scores"] if period in glue
+    }
+    rows = [[name, *(number(each[index]) for index in ("aril", "pci", "puci"))] for name, each in spans.items()]
+    title = f"{glue['behavioural']:,} of {glue['samples']:,} sets are behavioural"
+    note = (
+        "ARIL is the 95 % interval's mean width relative to the observed flow; PCI is the share of observations"
+        " inside it; a larger PUCI is better. The interval shows the uncertainty of the sampled parameters alone."
+    )
+    if glue.get("zero_flow_steps"):
+        note += f" ARIL leaves out {glue['zero_flow_steps']:,} steps with no flow."
+    return Facts(
+        title,
+        ["Period", "ARIL", "PCI", "PUCI"],
+        rows if glue["behavioural"] else [],
+        note if glue["behavioural"] else "",
+    )
+
+
+def _sources(summary: dict[str, Any]) -> Facts:
+    shares = {_SOURCES[source]: share for source, share in summary["sources_percent"].items() if share}
+    row = [number(share, ".1f") for share in shares.values()]
+    return Facts("Sources of runoff (%)", list(shares), [row] if row else [], "By tracers, after the warm-up.")
+
+
+def _glacier(summary: dict[str, Any]) -> Facts:
+    glacier = summary["glacier"]
+    rows = [
+        [label, *(number(glacier[column][when], ",.4g") for when in ("start", "end"))]
+        for label, column in (("Area (km²)", "glacier_area_km2"), ("Ice volume (km³)", "ice_volume_km3"))
+    ]
+    note = f"Mean mass balance: {number(glacier['mass_balance_mm_we_per_year'], ',.0f')} mm w.e. a year."
+    if observed := glacier.get("observed_mass_balance"):
+        note += (
+            f" In {describe_years(observed['years'])}: {observed['simulated_mm_we_per_year']:,.0f} simulated,"
+            f" {observed['observed_mm_we_per_year']:,.0f} observed."
+        )
+    return Facts("Glacier", ["", "Start", "End"], rows, note)

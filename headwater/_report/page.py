@@ -1,0 +1,73 @@
+"""The page around the figures."""
+
+import re
+from collections.abc import Iterator, Mapping
+from typing import Any
+
+import jinja2
+import matplotlib.style
+import pandas as pd
+import yaml
+from markupsafe import Markup, escape
+
+from headwater._report import flow, parameters, water
+from headwater._report.facts import Facts, headline_facts, number
+from headwater._report.style import Plot, as_data_url
+
+_TEMPLATES = jinja2.Environment(
+    loader=jinja2.PackageLoader("headwater._report", "."),
+    autoescape=True,
+    undefined=jinja2.StrictUndefined,
+    trim_blocks=True,
+    lstrip_blocks=True,
+)
+_TEMPLATES.filters["code_spans"] = lambda text: Markup(re.sub("`([^`]+)`", r"<code>\1</code>", str(escape(text))))
+_KINDS = {"run": "Simulation", "glue": "GLUE uncertainty analysis", "check": "Check of the inputs"}
+
+
+def render(summary: dict[str, Any], tables: Mapping[str, pd.DataFrame]) -> str:
+    with matplotlib.style.context("default"):  # whatever the user's own settings
+        figures = [(plot, as_data_url(plot.figure, summary["synthetic"])) for plot in _plots(summary, tables)]
+    return _TEMPLATES.get_template("report.html").render(
+        title=summary["name"],
+        kind=_KINDS[summary["command"]],
+        summary=summary,
+        facts=[*headline_facts(summary), *_parameter_facts(summary, tables)],
+        figures=figures,
+        study=yaml.safe_dump(summary["study"], sort_keys=False, allow_unicode=True, default_flow_style=None),
+    )
+
+
+def render_index(title: str, links: Mapping[str, str]) -> str:
+    """A page of links to the reports of synthetic examples."""
+    return _TEMPLATES.get_template("index.html").render(title=title, links=links)
+
+
+def _plots(summary: dict[str, Any], tables: Mapping[str, pd.DataFrame]) -> Iterator[Plot]:
+    if "inputs" in tables:
+        yield flow.inputs(tables["inputs"])
+    if "series" in tables:
+        yield flow.hydrograph(summary, tables["series"])
+        yield flow.seasonal_cycle(summary, tables["series"])
+        yield flow.flow_duration(summary, tables["series"])
+    if "glue" in summary:
+        yield parameters.dotty(summary, tables["members"])
+    if len(tables.get("glacier_years", ())):
+        yield water.glacier(summary, tables["glacier_years"])
+    if "water_balance" in summary:
+        yield water.budget(summary)
+
+
+def _parameter_facts(summary: dict[str, Any], tables: Mapping[str, pd.DataFrame]) -> Iterator[Facts]:
+    if "glue" not in summary:
+        return
+    members = tables["members"]
+    kept = members[members["behavioural"]]
+    rows = []
+    for name, best in summary["glue"]["best_parameters"].items():
+        sampled = " to ".join(f"{end:.3g}" for end in summary["study"]["ranges"][name])
+        spread = (
+            " to ".join(number(value, ".3g") for value in kept[name].quantile([0.025, 0.975])) if len(kept) else "none"
+        )
+        rows.append([name, sampled, spread, number(best, ".4g")])
+    yield Facts("Parameters", ["Parameter", "Sampled", "95 % of behavioural sets", "Best set"], rows, wide=True)

@@ -1,0 +1,46 @@
+"""Dotty plots."""
+
+import math
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from headwater._report import style
+from headwater._report.style import Plot
+
+_MOST_DOTS = 6000
+
+
+def dotty(summary: dict[str, Any], members: pd.DataFrame) -> Plot:
+    glue, threshold = summary["glue"], summary["study"]["glue"]["nse_min"]
+    names = list(glue["best_parameters"])
+    columns = len(names) if len(names) <= 3 else 4 if len(names) != 9 else 3
+    rows = math.ceil(len(names) / columns)
+    figure, axes = style.panels(0.5 + (3.0 if rows == 1 else 2.2) * rows, rows, columns, sharey=True)
+    best = members.loc[glue["best_member"]]
+    floor = max(np.nanmin(members["nse"]), min(0.0, best["nse"] - 1, threshold - 0.2))
+    visible = members[members["nse"] >= floor]
+    kinds = [
+        ("Rejected", visible[~visible["behavioural"]], style.MUTED),
+        ("Behavioural", visible[visible["behavioural"]], style.SIMULATED),
+    ]
+    for each, name in zip(axes, names, strict=False):
+        for label, sets, colour in kinds:
+            shown = sets.iloc[:: max(1, math.ceil(len(sets) / _MOST_DOTS))]
+            each.plot(shown[name], shown["nse"], ".", ms=2 if len(shown) > 300 else 5, mew=0, color=colour, alpha=0.6)
+            each.plot([], [], "o", color=colour, label=label)
+        each.plot(best[name], best["nse"], "*", ms=11, color=style.ACCENT, label="Best set")
+        each.axhline(threshold, color=style.OBSERVED, lw=0.8, ls="--", label="NSE threshold")
+        each.set_xlabel(name, parse_math=False)
+    axes[0].set_ylim(floor - 0.02, 1)
+    for each in axes[::columns]:
+        each.set_ylabel("Calibration NSE")
+    for each in axes[len(names) :]:
+        each.set_visible(False)
+    style.legend_above(figure, axes[0])
+    caption = (
+        f"Each dot is a set; at most {_MOST_DOTS:,} of each kind are drawn, and none below the axis. Rejected sets"
+        " above the line fail another threshold. A flat top means that the record does not constrain the parameter."
+    )
+    return Plot("Dotty plots", caption, figure)

@@ -1,0 +1,17 @@
+"""One simulation with a study's own parameters."""
+
+from headwater._members import AS_GIVEN
+from headwater._presentation import present, uncalibrated_warnings
+from headwater._provenance import summary_head
+from headwater._result import Result, finish
+from headwater._simulation import simulate_in_full
+from headwater._study import Study, case_of
+
+
+def run(study: Study) -> Result:
+    """Simulate the study, with its scores, water budget and runoff by source."""
+    case = case_of(study)
+    summary = summary_head(case, "run")
+    summary["warnings"] += uncalibrated_warnings(case, AS_GIVEN)
+    tables = present(case, simulate_in_full(case, AS_GIVEN), summary)
+    return finish(case, summary, tables)

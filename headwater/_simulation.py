@@ -1,0 +1,87 @@
+"""One member of a study in full: every series, the water budget and the final stores."""
+
+import math
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from headwater._chain import Chain, Place, couplings, result_columns
+from headwater._members import Members
+from headwater._study import Case
+from headwater_core.arrays import Floats
+from headwater_core.variables import Role
+
+
+@dataclass(frozen=True)
+class Simulation:
+    series: dict[str, Floats]
+    """By column. Rates have become depths for each step."""
+    starting: dict[str, float]
+    """The columns that are states, before the first step."""
+    water_balance: dict[str, Any]
+    stores: list[dict[str, Floats]]
+    """For each component, by key, at the end."""
+    warnings: list[str]
+
+
+def simulate_in_full(case: Case, member: Members) -> Simulation:
+    columns, terms = result_columns(case.setups), _budget_terms(case)
+    places = list(dict.fromkeys([*columns.values(), *terms]))
+    chain = Chain(case.setups, member, places, detail=True)
+    outcome = chain.run(slice(0, 1), slice(0, len(case.clock)))
+    values = {
+        place: series[:, 0] * (case.clock.days if place.variable.is_rate else 1.0)
+        for place, series in zip(places, outcome.series, strict=True)
+    }
+    broken = ~np.isfinite(outcome.series).all(axis=(0, 2))
+    if broken.any():
+        raise ArithmeticError(f"The simulation is not finite from {case.clock.dates[broken.argmax()]} on.")
+    starting = {
+        place: float(chain.runners[place.stage].starting_values(0, [place.variable.key])[0])
+        for place in places
+        if not place.variable.is_rate
+    }
+    stores = [runner.stores_of(state[:, 0]) for runner, state in zip(chain.runners, outcome.states, strict=True)]
+    warnings = [
+        warning
+        for setup, final in zip(case.setups, stores, strict=True)
+        if setup.component.review
+        for warning in setup.component.review(setup, final)
+    ]
+    return Simulation(
+        {column: values[place] for column, place in columns.items()},
+        {column: starting[place] for column, place in columns.items() if place in starting},
+        _water_balance({place: values[place] for place in terms}, starting),
+        stores,
+        warnings,
+    )
+
+
+def _budget_terms(case: Case) -> list[Place]:
+    """What one component hands to the next is no term of the whole."""
+    handed_on = set()
+    for stage, setup in enumerate(case.setups):
+        for key, giver in couplings(case.setups, stage).items():
+            if setup.variables[key].budget:
+                handed_on |= {giver, Place(stage, setup.variables[key])}
+    places = (Place(stage, each) for stage, setup in enumerate(case.setups) for each in setup.variables.values())
+    return [place for place in places if place.variable.budget and place not in handed_on]
+
+
+def _water_balance(terms: dict[Place, Floats], starting: dict[Place, float]) -> dict[str, Any]:
+    """Totals over the whole run. Every term has its own formula, so the residual is a real check."""
+    totals: dict[str, dict[str, float]] = {"in": {}, "out": {}, "stored": {}}
+    for place, values in terms.items():
+        variable = place.variable
+        if variable.budget == "stored":
+            totals["stored"][variable.description] = float(values[-1] - starting[place])
+        elif variable.role is not Role.INPUT or values.any():
+            totals[variable.budget][variable.description] = math.fsum(values)
+    signed = [*totals["in"].values(), *(-value for side in ("out", "stored") for value in totals[side].values())]
+    return {
+        "inputs_mm": totals["in"],
+        "outputs_mm": totals["out"],
+        "storage_change_mm": totals["stored"],
+        "residual_mm": math.fsum(signed),
+    }

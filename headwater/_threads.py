@@ -1,0 +1,35 @@
+"""Sharing work among threads. Kernels release the GIL, and no result depends on who computed it."""
+
+import os
+from collections.abc import Callable, Iterable
+from concurrent.futures import ThreadPoolExecutor
+from numbers import Integral
+from typing import TypeVar
+
+from headwater_core.findings import InputError, show
+
+Task = TypeVar("Task")
+
+
+def thread_count(threads: int | None) -> int:
+    """By default, every core that this process may use."""
+    if threads is None:
+        return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+    if not isinstance(threads, Integral) or threads < 1:
+        raise InputError(f"threads is {show(threads)}. Give a whole number of at least 1.")
+    return int(threads)
+
+
+def for_each(work: Callable[[Task], None], tasks: Iterable[Task], threads: int) -> None:
+    """An error or Ctrl-C ends this once the tasks under way are done."""
+    pending = list(tasks)
+    if threads == 1 or len(pending) == 1:
+        for task in pending:
+            work(task)
+        return
+    pool = ThreadPoolExecutor(threads)
+    try:
+        for _ in pool.map(work, pending):
+            pass
+    finally:
+        pool.shutdown(cancel_futures=True)

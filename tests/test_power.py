@@ -1,0 +1,31 @@
+import numba
+import numpy as np
+
+from headwater_core.memory import LANES
+from headwater_core.power import raise_lanes
+
+
+@numba.njit
+def raise_all(blocks):
+    for position in range(len(blocks)):
+        raise_lanes(blocks[position].base, blocks[position].exponent, LANES)
+
+
+def power(bases, exponents):
+    blocks = np.zeros(-(-len(bases) // LANES), (np.record, [("base", "f8", LANES), ("exponent", "f8", LANES)]))
+    blocks["base"], blocks["exponent"] = (np.resize(each, blocks["base"].shape) for each in (bases, exponents))
+    raise_all(blocks)
+    return blocks["base"].ravel()[: len(bases)]
+
+
+def test_it_is_as_close_to_the_c_library_as_stated():
+    random = np.random.default_rng(0)
+    bases = np.concatenate([np.exp(random.uniform(-600, 600, 50_000)), random.uniform(0.01, 1, 50_000)])
+    exponents = np.concatenate([random.uniform(-1, 1, 50_000), random.uniform(0, 100, 50_000)])
+    error = abs(power(bases, exponents) / bases**exponents - 1)
+    assert (error <= 5.5e-16 * (1 + abs(exponents * np.log(bases)))).all()
+
+
+def test_zero_one_and_nan():
+    result = power([0, 0, 0, 1, 7, 1e-200, np.nan, 2], [0, 1e-9, -1e-9, 23.3, 0, 5, 0.5, np.nan])
+    np.testing.assert_array_equal(result, [1, 0, 2.0**1021, 1, 1, 0, np.nan, np.nan])

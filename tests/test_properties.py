@@ -1,0 +1,81 @@
+"""What must hold over 40 years, for any parameters within their bounds."""
+
+import dataclasses
+import functools
+
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+from headwater._members import Members
+from headwater._simulation import simulate_in_full
+from headwater._study import read_case
+from headwater_core.seasons import day_label
+from headwater_core.variables import Role
+
+from studies import synthetic
+
+
+@pytest.fixture(scope="module")
+def cases(tmp_path_factory):
+    @functools.cache
+    def case(model, step, observed):
+        changes = {} if observed else {"observed": None}
+        return read_case(synthetic(tmp_path_factory.mktemp(model), model, 40, step=step, **changes))
+
+    return case
+
+
+def any_member(case):
+    columns = {}
+    for setup in case.setups:
+        for parameter in setup.component.parameters:
+            name = f"{setup.component.name}.{parameter.name}"
+            number = st.integers(*parameter.bounds) if parameter.whole else st.floats(*parameter.bounds)
+            if parameter.default is None:
+                number |= st.just(np.nan)
+            for column in [f"{name}.{day_label(day)}" for day in (91, 244)] if parameter.seasonal else [name]:
+                columns[column] = number.map(lambda value: np.array([value], float))
+    return st.fixed_dictionaries(columns).map(lambda drawn: Members(1, drawn))
+
+
+@pytest.mark.parametrize(
+    "kind",
+    [
+        ("srm", "day", True),
+        ("srm", "day", False),
+        ("glacier", "month", True),
+        ("glacier", "day", True),
+        ("sixpar", "day", True),
+    ],
+    ids=str,
+)
+@given(data=st.data())
+def test_water_is_never_negative_and_never_lost(cases, kind, data):
+    case = cases(*kind)
+    simulation = simulate_in_full(case, data.draw(any_member(case)))
+    series = simulation.series
+    for setup, stores in zip(case.setups, simulation.stores, strict=True):
+        for variable in setup.variables.values():
+            if variable.column and variable.bounds[0] == 0:
+                assert series[variable.column].min() >= 0, variable.column
+            if variable.role is Role.STORE:
+                assert (
+                    variable.bounds[0] <= stores[variable.key].min() <= stores[variable.key].max() <= variable.bounds[1]
+                )
+    sources = sum(values for column, values in series.items() if column.startswith("runoff_") and column != "runoff_mm")
+    np.testing.assert_allclose(sources, series["runoff_mm"], rtol=1e-10, atol=1e-12)
+    assert abs(simulation.water_balance["residual_mm"]) < 1e-6
+
+
+def test_the_budget_notices_a_term_that_is_left_out(cases):
+    case = cases("srm", "day", True)
+    (setup,) = case.setups
+    variables = tuple(
+        dataclasses.replace(each, budget="") if each.key == "held_rain" else each for each in setup.component.variables
+    )
+    leaky = dataclasses.replace(setup, component=dataclasses.replace(setup.component, variables=variables))
+    simulation = simulate_in_full(dataclasses.replace(case, setups=(leaky,)), Members(1, {}))
+    assert simulation.water_balance["residual_mm"] == pytest.approx(simulation.series["rain_held_mm"].sum())
+    assert simulation.water_balance["residual_mm"] > 100
