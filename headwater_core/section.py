@@ -13,7 +13,7 @@ from typing import Any, TypeGuard
 import numpy as np
 
 from headwater_core.findings import show, suggest
-from headwater_core.yaml_file import Document, KeyPath
+from headwater_core.yaml_file import Document, KeyPath, plain_value
 
 
 def is_number(value: object) -> TypeGuard[float]:
@@ -61,6 +61,8 @@ class Section:
         value = self.get(key)
         if value is None:
             return None
+        if isinstance(value, str):
+            value = plain_value(value.strip())  # a number in quotes
         if not is_number(value):
             self.problem(key, f"{show(value)} is not a number. Write one with a decimal point and no unit.")
         elif not low <= value <= high:

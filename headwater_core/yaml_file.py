@@ -76,7 +76,7 @@ class _Builder:
                 self._document.lines[(*keys, str(position))] = item.start_mark.line + 1
                 items.append(self.build(item, (*keys, str(position))))
             return items
-        return node.value if getattr(node, "style", None) else _plain_value(node.value)
+        return node.value if getattr(node, "style", None) else plain_value(node.value)
 
     def _mapping(self, node: yaml.MappingNode, keys: KeyPath) -> dict[str, Any]:
         own: dict[str, Any] = {}
@@ -95,7 +95,7 @@ class _Builder:
         return merged | own
 
 
-def _plain_value(text: str) -> Any:
+def plain_value(text: str) -> Any:
     if text.lower() in _WORDS:
         return _WORDS[text.lower()]
     if len(text) < 100 and _NUMBER.fullmatch(text):

@@ -4,9 +4,10 @@ import numpy as np
 import pytest
 
 import headwater
+from bmi_glacier import BmiGlacier
 from bmi_srm import BmiSrm
 
-from studies import PRECIP, TEMPERATURE, edit, started, synthetic, value
+from studies import COVER, PRECIP, TEMPERATURE, edit, started, synthetic, value
 
 TIDY = "date,tmean_c,precip_mm\n2001-01-12,-1.5,0\n2001-01-13,2.25,1234.5\n2001-01-14,0,3\n"
 EXPECTED = [[-1.5, 0], [2.25, 1234.5], [0, 3]]
@@ -94,3 +95,17 @@ def test_the_study_file_as_people_type_it(tmp_path):
     resolved = headwater.run(headwater.load(study)).summary["study"]
     assert [resolved[key] for key in ("name", "seed", "start")] == ["no", 10, "2001-03-01"]
     assert (resolved["glue"]["samples"], resolved["srm"]["t_crit"]) == (100_000, {"06-01": 1, "09-01": 0.5})
+
+
+def test_a_band_whose_name_starts_with_a_hash_is_no_comment(tmp_path):
+    study = synthetic(tmp_path, "glacier", 1)
+    (tmp_path / "bands.csv").write_text("zone,elevation_m,area_km2\n#1,1000,5\n# old,1500,100\n#N/A,2000,7\n")
+    with pytest.warns(headwater.HeadwaterWarning, match=r"lines \[3\] start with #"):
+        assert value(started(BmiGlacier, study), "basin__area") == 12
+
+
+def test_snow_cover_may_have_remarks_and_another_form_of_accents(tmp_path):
+    bands = [{"zone": "ne\u0301ve\u0301", "elevation_m": 3000, "area_km2": "7"}]
+    study = synthetic(tmp_path, "srm", 1, basin={"bands": bands})
+    (tmp_path / "cover.csv").write_text("date,remarks,Névé\n2001-01-01,hazy,0.7\n2001-01-02,,1\n", encoding="utf-8")
+    assert value(started(BmiSrm, study), COVER) == 0.7

@@ -10,7 +10,7 @@ from headwater_core.findings import Findings, show
 from headwater_core.inputs.bands import Bands
 from headwater_core.tables.cells import plain_name
 from headwater_core.tables.source import Source
-from headwater_core.tables.table import DATE, Column, Table, open_table
+from headwater_core.tables.table import DATE, MISSING_WORDS, Column, Table, open_table
 from headwater_core.tables.units import FRACTION
 
 _MOST_HELD = np.timedelta64(8, "D")  # the span of one MODIS composite
@@ -91,7 +91,7 @@ def read_snow_cover(source: Source, bands: Bands | None) -> SnowCover | None:
 
 def _band_columns(table: Table, bands: Bands | None) -> list[Column] | None:
     """By the bands' zone names; without those, by their elevations if the headers are such, else in order."""
-    headers = table.unused_headers()
+    headers = [header for header in table.unused_headers() if not _holds_words(table, header)]
     names = headers
     if bands is not None:
         elevations = [f"{elevation:g}" for elevation in bands.elevation]
@@ -110,6 +110,13 @@ def _band_columns(table: Table, bands: Bands | None) -> list[Column] | None:
             )
             return None
     return [Column(name, "snow_cover", FRACTION, (0, 1), "percent") for name in names] or None
+
+
+def _holds_words(table: Table, header: str) -> bool:
+    """A column of remarks is no band."""
+    position = table.cells.header.index(header)
+    cells = [row[position] for row in table.cells.rows if row[position].casefold() not in MISSING_WORDS]
+    return bool(cells) and not any(cell[0].isdigit() or cell[0] in ".," for cell in cells)
 
 
 def _describe(cover: SnowCover, bands: Bands, findings: Findings, missing_share: float) -> None:

@@ -3,10 +3,12 @@
 import csv
 import io
 import re
+import unicodedata
 from collections.abc import Collection
 from dataclasses import dataclass
 
 from headwater_core.findings import InputError
+from headwater_core.tables.numerals import parse_number
 
 _DELIMITERS = (",", ";", "\t", "|", " ")
 _MOST_TITLE_LINES = 200
@@ -19,11 +21,13 @@ class Cells:
     """Each at least as long as the header."""
     lines: list[int]
     """The line of the file on which each row ends."""
+    commented: tuple[int, ...] = ()
+    """The lines of comments that look like rows of data."""
 
 
 def plain_name(text: str) -> str:
     """A header without its case and spacing."""
-    return re.sub(r"[\s_]+", "_", text.strip().casefold())
+    return re.sub(r"[\s_]+", "_", unicodedata.normalize("NFKC", text).strip().casefold())
 
 
 def split_cells(text: str, file_name: str, expected: Collection[str]) -> Cells:
@@ -38,18 +42,26 @@ def split_cells(text: str, file_name: str, expected: Collection[str]) -> Cells:
 
     body = [line.strip() if delimiter == " " else line for line in lines[first:]]
     reader = csv.reader(io.StringIO("\n".join(body)), delimiter=delimiter, skipinitialspace=True)
-    rows, numbers = [], []
+    rows, numbers, commented = [], [], []
     try:
         header = [cell.strip() for cell in next(reader)]
         for raw in reader:
             row = [cell.strip() for cell in raw]
-            if any(row) and not row[0].startswith("#") and row != header:
+            if _is_comment(row):
+                if any(parse_number(cell, "point") is not None for cell in row[1:]):
+                    commented.append(first + reader.line_num)
+            elif any(row) and row != header:
                 rows.append(row + [""] * (len(header) - len(row)))
                 numbers.append(first + reader.line_num)
     except csv.Error as error:
         where = f"{file_name}, line {first + reader.line_num}"
         raise InputError(f"{where}: this is not a text table ({error}). Check its quotes.") from None
-    return Cells(header, rows, numbers)
+    return Cells(header, rows, numbers, tuple(commented))
+
+
+def _is_comment(row: list[str]) -> bool:
+    """A first cell like #N/A or #1 belongs to a row of data."""
+    return bool(row) and row[0].startswith("#") and (row[0][1:2] in ("", " ", "#") or not any(row[1:]))
 
 
 def _is_header(line: str, delimiter: str, expected: Collection[str]) -> bool:

@@ -16,7 +16,7 @@ from headwater_core.tables.source import Source
 from headwater_core.tables.units import COUNT, Quantity
 from headwater_core.text_file import read_text
 
-_MISSING_WORDS = {"", "na", "n/a", "#n/a", "nan", "null", "none"}
+MISSING_WORDS = {"", "na", "n/a", "#n/a", "nan", "null", "none"}
 _MISSING_NUMBERS = (-999.0, -9999.0)
 _ROWS_SHOWN = 3
 
@@ -105,7 +105,7 @@ class Table:
     def numbers(self, column: Column) -> Floats:
         """In our units. NaN for what is missing or was reported."""
         cells = self.texts(column)
-        words = _MISSING_WORDS | {text.casefold() for text in self.source.missing}
+        words = MISSING_WORDS | {text.casefold() for text in self.source.missing}
         empty = np.array([cell.casefold() in words for cell in cells])
         values = np.array([parse_number(cell, self._decimal) for cell in cells], dtype=np.float64)
         remedy = f"Mend it or, if it marks a missing value, write {self.source.remedy('missing: [...]')}."
@@ -209,6 +209,9 @@ def open_table(source: Source, columns: Sequence[Column]) -> Table | None:
     if not len(table):
         table.findings.problem(f"{table.name} has a header and no rows. Add the data.")
         return None
+    if table.cells.commented:
+        lines = show(list(table.cells.commented))
+        table.findings.warn(f"{table.name}: the rows on the lines {lines} start with #, so they are left out.")
     header, rows = table.cells.header, table.cells.rows
     width = max((n + 1 for n, text in enumerate(header) if text), default=0)
     table.report(

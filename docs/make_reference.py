@@ -1,0 +1,86 @@
+"""Write reference.md from the components' own tables."""
+
+from collections.abc import Iterable, Iterator
+from pathlib import Path
+
+from headwater._models import COMPONENTS
+from headwater_core.common import EVERY_COMPONENT
+from headwater_core.component import Component
+from headwater_core.seasons import Seasonal
+from headwater_core.variables import SCALAR, Parameter, Role
+
+PAGE = Path(__file__).with_name("reference.md")
+HEAD = """\
+# Reference
+
+Made from the components' tables by `docs/make_reference.py`. Units are UDUNITS strings; `hm` is 100 m. Defaults and
+default ranges are for the northern hemisphere and, where the step matters, for a month. A parameter marked ~ may
+[vary with the season](study.md#seasonal-parameters). In a column of `series.csv`, a rate becomes the row's total in mm.
+"""
+
+
+def table(header: str, rows: Iterable[Iterable[str]]) -> Iterator[str]:
+    yield f"| {header} |"
+    yield "|---" * (header.count("|") + 1) + "|"
+    yield from (f"| {' | '.join(row)} |" for row in rows)
+    yield ""
+
+
+def code(text: str | None) -> str:
+    return f"`{text}`" if text else ""
+
+
+def span(ends: tuple[float, float] | None) -> str:
+    return f"{ends[0]:g} to {ends[1]:g}" if ends else ""
+
+
+def default(parameter: Parameter) -> str:
+    value = parameter.default.as_written() if isinstance(parameter.default, Seasonal) else parameter.default
+    if isinstance(value, dict):
+        return ", ".join(f"{number:g} from {day}" for day, number in value.items())
+    if isinstance(value, list):
+        return ", ".join(f"{number:g}" for number in value)
+    return "unset" if value is None else f"{value:g}"
+
+
+def section(component: Component) -> Iterator[str]:
+    yield f"## `{component.name}`: {component.title}\n"
+    yield from table(
+        "Parameter | Units | Default | Bounds | Default range | Meaning",
+        (
+            (code(p.name) + " ~" * p.seasonal, p.units, default(p), span(p.bounds), span(p.range), p.description)
+            for p in component.parameters
+        ),
+    )
+    yield from table(
+        "Option | Choices | Default | Meaning",
+        (
+            (code(each.name), ", ".join(map(code, each.choices)), code(each.default), each.description)
+            for each in component.options
+        ),
+    )
+    roles = {Role.INPUT: "input", Role.STORE: "store"}
+    variables = [each for each in (*component.variables, *EVERY_COMPONENT) if each.name]
+    variables.sort(key=lambda each: (each.role is not Role.INPUT, each.role is not Role.STORE))
+    yield from table(
+        "BMI name | Role | Units | Grid | Column | Meaning",
+        (
+            (
+                code(v.name),
+                roles.get(v.role, "output"),
+                v.units,
+                SCALAR if v.spread else v.grid,
+                code(v.column),
+                v.description,
+            )
+            for v in variables
+        ),
+    )
+
+
+def page() -> str:
+    return "\n".join([HEAD, *(line for component in COMPONENTS.values() for line in section(component))])
+
+
+if __name__ == "__main__":
+    PAGE.write_text(page(), encoding="utf-8")
