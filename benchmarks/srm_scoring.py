@@ -22,7 +22,7 @@ from headwater_core.seasons import days_of_year
 
 
 def baseline_case(case: Case) -> baselines.Case:
-    setup = case.setups[0]
+    setup = case.stages[0]
     series, days = setup.prepared.series, days_of_year(case.clock.dates)
     by_day = {name: value.by_day()[days] for name, value in setup.prepared.parameters.items()}
     constants = ("ddf", "lapse_rate", "recession_x", "recession_y", "initial_discharge_m3s")

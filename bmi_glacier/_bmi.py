@@ -1,5 +1,7 @@
 """The glacier model put together."""
 
+from pathlib import Path
+
 from bmi_glacier import _setup, _table
 from bmi_glacier._kernels import KERNELS
 from bmi_glacier._review import review
@@ -25,4 +27,5 @@ GLACIER = Component(
 class BmiGlacier(ComponentBmi):
     """Rain, snowmelt, ice melt and a glacier's thickness and area on elevation bands, by month or day."""
 
+    METADATA = str(Path(__file__).with_name("_pymt"))
     _component = GLACIER

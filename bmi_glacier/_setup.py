@@ -5,10 +5,11 @@ import calendar
 import numpy as np
 
 from bmi_glacier._equations import scaled_thickness
+from bmi_glacier._table import PARAMETERS
 from headwater_core.arrays import Floats
-from headwater_core.band_forcing import band_constants, check_weather_elevation
+from headwater_core.band_forcing import check_weather_elevation, prepare_bands
 from headwater_core.clock import years_ending
-from headwater_core.component import Context, Preparation
+from headwater_core.component import Context
 from headwater_core.config import autumn_month
 from headwater_core.evaporation import radiation_by_step
 from headwater_core.inputs.basin import Inputs
@@ -16,6 +17,7 @@ from headwater_core.inputs.weather import PET, PRECIP, Weather
 from headwater_core.pet_method import check_pet, usable_pet_method
 from headwater_core.seasons import Seasonal, month_numbers
 from headwater_core.settings import Settings
+from headwater_core.stage import Preparation
 
 _GRADIENT = "precip_gradient_mm_per_month"
 
@@ -31,7 +33,7 @@ def check(inputs: Inputs, settings: Settings, leads: bool) -> None:
 def prepare(context: Context) -> Preparation:
     settings, clock, latitude = context.settings, context.clock, context.config.latitude
     weather = context.inputs.weather if context.leads else None
-    prepared = Preparation(dict(settings.parameters), dict(settings.options), band_constants(context))
+    prepared = prepare_bands(context, PARAMETERS)
     options, series = prepared.options, prepared.series
 
     if latitude is None and not (settings.given("lapse_rate") and settings.given("balance_year_start")):
@@ -65,7 +67,7 @@ def _thickness(context: Context) -> Floats:
     bands = context.bands
     unknown = (bands.glacier_area > 0) & np.isnan(bands.ice_thickness)
     total = float(bands.glacier_area.sum())
-    if unknown.any():
+    if unknown.any() and not context.restart:
         context.config.root.findings.warn(
             f"{bands.file_name} gives no ice_thickness_m for {unknown.sum()} bands with a glacier. They start"
             f" with {scaled_thickness(total):.0f} m, by volume-area scaling of {total:.4g} km² as if it were one"
@@ -78,7 +80,9 @@ def _thickness(context: Context) -> Floats:
 
 def _describe_temperature(context: Context, weather: Weather) -> None:
     findings = context.config.root.findings
-    if weather.has_range:
+    if PET in weather.values and context.settings.options["pet"] != "given":
+        findings.note(f"The pet_mm in {weather.file_name} is not used; `pet: given` under `glacier` would use it.")
+    if weather.has_true_range:
         return
     if weather.timeline.monthly:
         findings.warn(
@@ -95,8 +99,10 @@ def _prepare_gradient(context: Context, weather: Weather | None, prepared: Prepa
     if clock.step == "month":
         prepared.series["month_precip"] = np.zeros(len(clock))
         return
-    given = prepared.options["monthly_precip_mm"]
+    given = prepared.options["monthly_precip_mm"] or context.carried.get("monthly_precip_mm")
     means = np.array(given, float) if given else weather.monthly_precipitation() if weather else np.full(12, np.nan)
+    if not np.isnan(means).all():
+        prepared.carried["monthly_precip_mm"] = [None if np.isnan(mean) else mean for mean in means.tolist()]
     months = month_numbers(clock.dates) - 1
     prepared.series["month_precip"] = np.nan_to_num(means)[months]
     unusable = np.isin(np.arange(12), months) & ~(means > 0)

@@ -2,7 +2,7 @@
 
 from bmi_glacier import _equations as eq
 from bmi_glacier._table import ICE_MM_PER_M
-from headwater_core.arrays import Grids, Record
+from headwater_core.arrays import Grids, Record, Records
 from headwater_core.evaporation import evaporation_line, potential_evaporation
 from headwater_core.jit import equation
 from headwater_core.loop import fill
@@ -42,14 +42,10 @@ def step(grids: Grids, n: int) -> None:
     for m in range(n):
         basin.precipitation[m] = basin.rainfall[m] = basin.snowmelt[m] = basin.ice_melt[m] = 0.0
         basin.pet[m] = basin.mass_balance[m] = basin.step_ice_area[m] = 0.0
-    for b in range(len(bands)):
-        band = bands[b]
-        _step_ground(basin, band, n)
-        if band.has_ice:
-            if _step_glacier(basin, band, n):
-                _release_bare_ground(band, n)
-            if basin.ends_year:
-                _turn_snow_to_ice(band, n)
+    if basin.detail:  # a constant compiles to loops without the branch
+        _step_bands(basin, bands, n, True)
+    else:
+        _step_bands(basin, bands, n, False)
 
     to_rate = 1.0 / (basin.area * basin.days)
     for m in range(n):
@@ -63,11 +59,24 @@ def step(grids: Grids, n: int) -> None:
 
 
 @equation
-def _step_ground(basin: Record, band: Record, n: int) -> None:
+def _step_bands(basin: Record, bands: Records, n: int, detail: bool) -> None:
+    for b in range(len(bands)):
+        band = bands[b]
+        _step_ground(basin, band, n, detail)
+        if band.has_ice:
+            if _step_glacier(basin, band, n, detail):
+                _release_bare_ground(band, n)
+            if basin.ends_year:
+                _turn_snow_to_ice(band, n)
+
+
+@equation
+def _step_ground(basin: Record, band: Record, n: int, detail: bool) -> None:
     """The band's precipitation and evaporation, and the snow on its ice-free part."""
     days, rise, band_area, tmax = basin.days, band.rise, band.band_area, band.tmax
     precip, daily_range, tmean = band.precip * days, band.tmax - band.tmin, (band.tmin + band.tmax) / 2
     per_range = eq.inverse_range(daily_range)
+    full_area = band_area if band_area > 0.0 else 1.0  # a band of no area still reports the snow at its height
     # A day takes the part of its month's gradient that it has of the month's mean precipitation.
     gradient_share = precip / basin.month_precip if basin.month_precip > 0.0 else 1.0
     slope, offset = evaporation_line(basin.hargreaves > 0.0, basin.radiation, daily_range)
@@ -81,19 +90,26 @@ def _step_ground(basin: Record, band: Record, n: int) -> None:
         share = eq.rain_share(warmth, per_range)
         rain = share * precipitation
         snow = band.ground_snow[m] + (precipitation - rain)
-        melt = eq.snowmelt(snow, basin.ddf_snow[m], eq.degree_days(warmth, share, daily_range, days))
-        band.ground_snow[m] = snow - melt
-
+        degree_days = eq.degree_days(warmth, share, daily_range, days)
+        melt = eq.snowmelt(snow, basin.ddf_snow[m], degree_days)
         area = band_area - band.ice_area[m]
+        band.ground_snow[m] = snow - melt if band.ice_area[m] < full_area else 0.0  # no ground, no snow
+
         basin.band_precip[m] = precipitation
-        basin.precipitation[m] += band_area * precipitation
         basin.rainfall[m] += area * rain
         basin.snowmelt[m] += area * melt
         basin.pet[m] += potential_evaporation(tmean - cooling, band_area * slope, offset)
+        if detail:
+            basin.precipitation[m] += band_area * precipitation
+            to_rate = (area / band_area if band_area > 0.0 else 1.0) / days
+            band.ground_temperature[m], band.ground_degree_days[m] = tmean - cooling, degree_days
+            band.band_precipitation[m] = precipitation / days
+            band.band_rain[m], band.band_snowmelt[m] = to_rate * rain, to_rate * melt
+            band.band_ice_melt[m] = band.glacier_temperature[m] = band.glacier_degree_days[m] = 0.0
 
 
 @equation
-def _step_glacier(basin: Record, band: Record, n: int) -> bool:
+def _step_glacier(basin: Record, band: Record, n: int, detail: bool) -> bool:
     """Snow and ice on the band's glacier. Returns whether a member has just lost the last of them."""
     days, rise, tmax, daily_range = basin.days, band.rise, band.tmax, band.tmax - band.tmin
     per_range = eq.inverse_range(daily_range)
@@ -118,6 +134,13 @@ def _step_glacier(basin: Record, band: Record, n: int) -> bool:
         basin.ice_melt[m] += area * ice_melt
         basin.mass_balance[m] += area * (snowfall - snowmelt - ice_melt)
         basin.step_ice_area[m] += area
+        if detail and area > 0.0:
+            to_rate = area / band.band_area / days
+            band.glacier_temperature[m] = tmax - 0.5 * daily_range - basin.glacier_lapse[m] * rise
+            band.glacier_degree_days[m] = degree_days
+            band.band_rain[m] += to_rate * rain
+            band.band_snowmelt[m] += to_rate * snowmelt
+            band.band_ice_melt[m] = to_rate * ice_melt
     return vanished > 0
 
 
@@ -150,6 +173,7 @@ def summarise(grids: Grids, n: int) -> None:
             ground_cover = min(1.0, band.ground_snow[m] / basin.full_cover_snow_mm[m])
             band.snow[m] = glacier * band.glacier_snow[m] + (1.0 - glacier) * band.ground_snow[m]
             band.cover[m] = min(1.0, glacier + (1.0 - glacier) * ground_cover)
+            band.band_storage[m] = band.snow[m] + glacier * band.thickness[m] * ICE_MM_PER_M
             basin.basin_snow[m] += band_area * band.snow[m]
             basin.total_ice_area[m] += band.ice_area[m]
             basin.ice_volume[m] += band.ice_area[m] * band.thickness[m]

@@ -3,7 +3,7 @@
 from headwater_core import common
 from headwater_core.pet_method import METHODS
 from headwater_core.seasons import Seasonal
-from headwater_core.variables import ANY, BANDS, Option, Parameter, Role, Variable, flux, scratch
+from headwater_core.variables import ANY, BANDS, Option, Parameter, Role, Variable, band_flux, band_value, flux, scratch
 
 ICE_MM_PER_M = 900.0
 """Water equivalent of a metre of ice."""
@@ -14,7 +14,13 @@ PARAMETERS = (
     Parameter("ddf_ice", "mm K-1 d-1", 3.09, (0, 40), "Degree-day factor of ice", seasonal=True, range=(2, 12)),
     Parameter("t_threshold", "degC", 0.5, (-10, 10), "Temperature above which it rains and melts", seasonal=True),
     Parameter(
-        "lapse_rate", "K hm-1", Seasonal.monthly(_LAPSE_RATES), (-1, 2), "Cooling for each 100 m upward", seasonal=True
+        "lapse_rate",
+        "K hm-1",
+        Seasonal.monthly(_LAPSE_RATES),
+        (-1, 2),
+        "Cooling for each 100 m upward",
+        seasonal=True,
+        by_height=True,
     ),
     Parameter(
         "lapse_amplification",
@@ -24,6 +30,7 @@ PARAMETERS = (
         "Multiplies the lapse rate on the glacier",
         seasonal=True,
         range=(1, 1.5),
+        by_height=True,
     ),
     common.precip_factor(default_range=(0.5, 2)),
     Parameter(
@@ -32,6 +39,7 @@ PARAMETERS = (
         0.0,
         (-100, 100),
         "Rise of a month's precipitation for each 100 m",
+        by_height=True,
         seasonal=True,
     ),
     common.PRECIP_GRADIENT_PERCENT,
@@ -59,11 +67,12 @@ def _store(key: str, name: str, units: str, description: str, at_most: str = "")
 
 
 VARIABLES = (
+    *common.EVERY_COMPONENT,
     *common.BAND_GEOMETRY,
     common.weather_temperature(
-        "tmin", "atmosphere_bottom_air__min_of_temperature", "Mean daily minimum temperature", at_most="tmax"
+        "tmin", common.LOWEST_TEMPERATURE, "Mean daily minimum temperature", "min", at_most="tmax"
     ),
-    common.weather_temperature("tmax", "atmosphere_bottom_air__max_of_temperature", "Mean daily maximum temperature"),
+    common.weather_temperature("tmax", common.HIGHEST_TEMPERATURE, "Mean daily maximum temperature", "max"),
     common.PRECIPITATION_INPUT,
     Variable(
         "given_pet",
@@ -111,6 +120,15 @@ VARIABLES = (
         column="snow_mm",
     ),
     common.storage("basin_snow-and-ice", "Snow and ice"),
+    band_value("ground_temperature", "degC", "Mean temperature off the glacier"),
+    band_value("glacier_temperature", "degC", "Mean temperature on the glacier; 0 if the band has none"),
+    band_value("ground_degree_days", "K d", "Degree-days off the glacier"),
+    band_value("glacier_degree_days", "K d", "Degree-days on the glacier"),
+    band_flux("band_precipitation", "Precipitation on the band", "in"),
+    band_flux("band_rain", "Rain on the band", "out"),
+    band_flux("band_snowmelt", "Snowmelt, over the whole band", "out"),
+    band_flux("band_ice_melt", "Ice melt, over the whole band", "out"),
+    band_value("band_storage", "mm", "Snow and ice, over the whole band", "stored"),
     scratch("band_precip", "The band's precipitation in the step"),
     scratch("glacier_lapse", "Lapse rate on the glacier"),
     scratch("days_per_mm", "1/ddf_snow"),

@@ -1,5 +1,7 @@
 """SIXPAR put together."""
 
+from pathlib import Path
+
 from bmi_sixpar import _setup, _table
 from bmi_sixpar._kernels import KERNELS
 from headwater_core.bmi import ComponentBmi
@@ -23,4 +25,5 @@ SIXPAR = Component(
 class BmiSixpar(ComponentBmi):
     """Two soil stores that turn rain and melt into evaporation and runoff by source, by month or day."""
 
+    METADATA = str(Path(__file__).with_name("_pymt"))
     _component = SIXPAR

@@ -1,10 +1,11 @@
 """From a study to what SIXPAR's kernels need."""
 
-from headwater_core.component import Context, Preparation
+from headwater_core.component import Context
 from headwater_core.inputs.basin import Inputs
 from headwater_core.inputs.weather import PET, PRECIP, Weather
 from headwater_core.pet_method import check_pet, lumped_pet, usable_pet_method
 from headwater_core.settings import Settings
+from headwater_core.stage import Preparation
 
 
 def _pet_method(settings: Settings, weather: Weather) -> str:
@@ -31,5 +32,9 @@ def prepare(context: Context) -> Preparation:
         method = prepared.options["pet"] = usable_pet_method(context, _pet_method(settings, weather), weather)
         prepared.series["rainfall"] = weather.rate(PRECIP, context.clock)
         prepared.series["pet"] = lumped_pet(context, method, weather)
+        if context.bands.glacier_area.any():
+            context.config.root.findings.warn(
+                "SIXPAR alone ignores the basin's snow and ice. `model: glacier` has both."
+            )
         context.config.root.findings.note("SIXPAR runs alone: all precipitation is rain, at the weather's elevation.")
     return prepared

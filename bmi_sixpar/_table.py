@@ -36,8 +36,8 @@ PARAMETERS = (
         "a", "1", 0.22, (0.001, 1), "The lower store's deficit above which all water percolates", range=(0.05, 1)
     ),
     Parameter("x", "1", 23.3, (0, 100), "Exponent of percolation", range=(1, 30)),
-    Parameter("initial_upper_mm", "mm", 0.0, (0, 5000), "The upper store at the start"),
-    Parameter("initial_lower_mm", "mm", 0.0, (0, 20_000), "The lower store at the start"),
+    Parameter("initial_upper_mm", "mm", 0.0, (0, 5000), "The upper store at the start", sets_start=True),
+    Parameter("initial_lower_mm", "mm", 0.0, (0, 20_000), "The lower store at the start", sets_start=True),
 )
 
 OPTIONS = (
@@ -67,6 +67,7 @@ def _store(zone: str) -> list[Variable]:
             f"Share of the {zone} store that is from {origin}",
             f"{holder}~from-{source}__volume_fraction",
             bounds=common.SHARE_BOUNDS,
+            share_of=zone,
         )
         for source, origin in _ORIGINS.items()
     ]
@@ -74,6 +75,7 @@ def _store(zone: str) -> list[Variable]:
 
 
 VARIABLES = (
+    *common.EVERY_COMPONENT,
     _input("rainfall", common.RAINFALL, "Rain"),
     _input("snowmelt", common.SNOWMELT, "Snowmelt"),
     _input("ice_melt", common.ICE_MELT, "Ice melt"),
@@ -81,17 +83,17 @@ VARIABLES = (
     *_store("upper"),
     *_store("lower"),
     Variable("discharge", Role.OUTPUT, "Discharge", common.DISCHARGE, "m3 s-1", column="discharge_m3s", essential=True),
-    flux("evaporation", "land_surface_water__evapotranspiration_volume_flux", "Evaporation", "evaporation_mm", "out"),
+    flux("evaporation", common.EVAPORATION, "Evaporation", "evaporation_mm", "out"),
     common.RUNOFF,
     flux("overland", "land_surface_water__overland_flow_volume_flux", "Overland flow", "overland_mm"),
     flux("interflow", "land_surface_water__interflow_volume_flux", "Interflow", "interflow_mm"),
     flux("baseflow", "land_surface_water__baseflow_volume_flux", "Baseflow", "baseflow_mm"),
     *(common.runoff_from(source, origin) for source, origin in _ORIGINS.items()),
     common.storage("soil_water", "Soil water"),
+    Variable("percolation", Role.OUTPUT, "Percolation from the upper store to the lower", units="mm"),
+    Variable("returned", Role.OUTPUT, "What the lower store cannot hold, and gives back", units="mm"),
     scratch("upper_held", "The upper store before the input"),
     scratch("lower_dried", "The lower store after evaporation"),
     scratch("upper_drained", "The upper store after percolation"),
     scratch("suction", "(d/a)^x"),
-    scratch("percolation", "p"),
-    scratch("returned", "What the lower store cannot hold"),
 )

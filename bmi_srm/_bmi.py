@@ -1,5 +1,7 @@
 """SRM put together."""
 
+from pathlib import Path
+
 from bmi_srm import _setup, _table
 from bmi_srm._kernels import KERNELS
 from headwater_core.bmi import ComponentBmi
@@ -26,4 +28,5 @@ SRM = Component(
 class BmiSrm(ComponentBmi):
     """Daily discharge from temperature, precipitation and observed snow cover on elevation zones."""
 
+    METADATA = str(Path(__file__).with_name("_pymt"))
     _component = SRM

@@ -4,12 +4,13 @@ import numpy as np
 
 from bmi_srm._recession_fit import FEWEST_FALLING_DAYS, falling_days, fit_recession
 from bmi_srm._table import PARAMETERS
-from headwater_core.band_forcing import band_constants, check_weather_elevation
-from headwater_core.component import Context, Preparation
+from headwater_core.band_forcing import check_weather_elevation, prepare_bands
+from headwater_core.component import Context
 from headwater_core.inputs.basin import Inputs
 from headwater_core.inputs.weather import PRECIP
 from headwater_core.seasons import Seasonal
 from headwater_core.settings import Settings
+from headwater_core.stage import Preparation
 
 _RECESSION = ("recession_x", "recession_y")
 _STALE_OBSERVATION = np.timedelta64(30, "D")
@@ -27,7 +28,7 @@ def check(inputs: Inputs, settings: Settings, leads: bool) -> None:
 
 def prepare(context: Context) -> Preparation:
     settings, inputs, clock = context.settings, context.inputs, context.clock
-    prepared = Preparation(dict(settings.parameters), dict(settings.options), band_constants(context))
+    prepared = prepare_bands(context, PARAMETERS)
     if context.leads and inputs.weather:
         prepared.series["temperature"] = inputs.weather.mean_temperature(clock)
         prepared.series["precip"] = inputs.weather.rate(PRECIP, clock)
@@ -37,10 +38,13 @@ def prepare(context: Context) -> Preparation:
         context.config.root.findings.warn(
             "`basin.latitude` is not given, so the seasons of t_crit and rca are the northern hemisphere's."
         )
-    if not settings.given("initial_discharge_m3s"):
+    if not (settings.given("initial_discharge_m3s") or context.restart):
         _start_from_observation(context, prepared)
     if settings.options["recession_fit"]:
-        _fit(context, prepared)
+        fitted = {name: context.carried[name] for name in _RECESSION if name in context.carried} or _fit(context)
+        prepared.carried = fitted
+        prepared.parameters |= {name: Seasonal.constant(value) for name, value in fitted.items()}
+        prepared.options["recession_fit"] = None  # the resolved study holds the fitted values instead
     return prepared
 
 
@@ -59,9 +63,9 @@ def _start_from_observation(context: Context, prepared: Preparation) -> None:
         findings.note(text)
 
 
-def _fit(context: Context, prepared: Preparation) -> None:
+def _fit(context: Context) -> dict[str, float]:
     assert context.inputs.discharge
-    section, method = context.settings.section, prepared.options["recession_fit"]
+    section, method = context.settings.section, context.settings.options["recession_fit"]
     observed = context.inputs.discharge.by_step(context.clock)
     log_flow, log_k = falling_days(np.where(context.periods.steps["calibration"], observed, np.nan))
     remedy = "Give recession_x and recession_y instead."
@@ -71,16 +75,13 @@ def _fit(context: Context, prepared: Preparation) -> None:
             f"the calibration years have {len(log_k)} days of falling discharge, and a fit needs"
             f" {FEWEST_FALLING_DAYS}. {remedy}",
         )
-        return
+        return {}
     fitted = dict(zip(_RECESSION, fit_recession(log_flow, log_k, method), strict=True))
     for parameter in PARAMETERS:
-        if parameter.name in fitted:
-            if parameter.fault(fitted[parameter.name]):
-                value = fitted[parameter.name]
-                section.problem("recession_fit", f"the fitted {parameter.name}, {value:g}, is absurd. {remedy}")
-            prepared.parameters[parameter.name] = Seasonal.constant(fitted[parameter.name])
-    prepared.options["recession_fit"] = None  # the resolved study holds the fitted values instead
+        if parameter.name in fitted and parameter.fault(value := fitted[parameter.name]):
+            section.problem("recession_fit", f"the fitted {parameter.name}, {value:g}, is absurd. {remedy}")
     section.findings.note(
         f"Recession fitted by {method} on {len(log_k):,} falling days of the calibration years:"
         f" x = {fitted['recession_x']:.4f}, y = {fitted['recession_y']:.4f}."
     )
+    return fitted

@@ -35,7 +35,7 @@ def start(grids: Grids, n: int) -> None:
 def _fill_channel(basin: Record, lag: Records, m: int, flow: float) -> None:
     """As if discharge and input had always been `flow`."""
     basin.discharge[m] = flow
-    basin.share_rain[m], basin.share_snow[m], basin.share_initial[m] = 0.0, 0.0, 1.0
+    basin.discharge_rain[m], basin.discharge_snow[m], basin.discharge_initial[m] = 0.0, 0.0, 1.0
     for day in range(len(lag)):
         due = lag[day]
         due.transit[m] = flow * min(max(eq.delay_days(basin.lag_hours[m]) - day, 0.0), 1.0)
@@ -67,9 +67,11 @@ def prepare(grids: Grids, n: int) -> None:
 def step(grids: Grids, n: int) -> None:
     basin, zones, lag = grids[0][0], grids[1], grids[2]
     if basin.alike:
-        _melt_and_rain(basin, zones, 1)  # a constant count compiles to code without a loop
+        _melt_and_rain(basin, zones, 1, False)  # constants compile to code without the loop or the branch
+    elif basin.detail:
+        _melt_and_rain(basin, zones, n, True)
     else:
-        _melt_and_rain(basin, zones, n)
+        _melt_and_rain(basin, zones, n, False)
     _inflow(basin, n)
     if basin.detail:
         fill(basin.starting_water, 0.0, n)
@@ -94,7 +96,7 @@ def step(grids: Grids, n: int) -> None:
 
 
 @equation
-def _melt_and_rain(basin: Record, zones: Records, n: int) -> None:
+def _melt_and_rain(basin: Record, zones: Records, n: int, detail: bool) -> None:
     """The basin's mean depths of what reaches the ground, and of what the pack takes."""
     for m in range(n):
         basin.precipitation[m] = basin.rainfall[m] = basin.held_rain[m] = basin.open_rain[m] = 0.0
@@ -119,7 +121,11 @@ def _melt_and_rain(basin: Record, zones: Records, n: int) -> None:
             basin.open_rain[m] += weight * rain * (1.0 - held)
             basin.pack_melt[m] += (weight * cover) * melt
             basin.open_melt[m] += (weight * (1.0 - cover)) * new_melt
-            if basin.detail:
+            if detail:
+                zone.band_temperature[m], zone.band_precipitation[m] = temperature, precipitation
+                zone.band_rain[m], zone.band_held_rain[m] = rain, rain * held
+                zone.band_potential_melt[m], zone.band_new_melt[m] = melt, new_melt
+                zone.band_pack_melt[m] = melt * cover
                 basin.precipitation[m] += weight * precipitation
                 basin.held_rain[m] += weight * rain * held
                 basin.joined_pack[m] += (weight * cover) * new_melt
@@ -188,9 +194,9 @@ def _trace_sources(basin: Record, lag: Records, n: int) -> None:
 
         held, added = k * basin.discharge[m], (1.0 - k) * basin.arrival[m]
         old, new = (1.0 - k) * lag[0].transit[m], (1.0 - k) * eq.lag_weight(basin.delay[m], 0)
-        basin.share_rain[m] = mix(basin.share_rain[m], held, old * lag[0].transit_rain[m] + new * rain, added)
-        basin.share_snow[m] = mix(basin.share_snow[m], held, old * lag[0].transit_snow[m] + new * snow, added)
-        basin.share_initial[m] = mix(basin.share_initial[m], held, old * lag[0].transit_initial[m], added)
+        basin.discharge_rain[m] = mix(basin.discharge_rain[m], held, old * lag[0].transit_rain[m] + new * rain, added)
+        basin.discharge_snow[m] = mix(basin.discharge_snow[m], held, old * lag[0].transit_snow[m] + new * snow, added)
+        basin.discharge_initial[m] = mix(basin.discharge_initial[m], held, old * lag[0].transit_initial[m], added)
 
         for day in range(int(basin.lag_days)):
             due, later = lag[day], lag[min(day + 1, len(lag) - 1)]
@@ -212,9 +218,9 @@ def _report_runoff(basin: Record, n: int) -> None:
         basin.losses[m] = (1.0 - basin.c_snow[m]) * basin.pack_melt[m] + (1.0 - basin.c_rain[m]) * open_water
         runoff = basin.discharge[m] / to_flow
         basin.runoff[m] = runoff
-        basin.runoff_rain[m] = runoff * basin.share_rain[m]
-        basin.runoff_snow[m] = runoff * basin.share_snow[m]
-        basin.runoff_initial[m] = runoff * basin.share_initial[m]
+        basin.runoff_rain[m] = runoff * basin.discharge_rain[m]
+        basin.runoff_snow[m] = runoff * basin.discharge_snow[m]
+        basin.runoff_initial[m] = runoff * basin.discharge_initial[m]
 
 
 @equation
@@ -230,6 +236,10 @@ def _under_way(basin: Record, lag: Records, m: int) -> float:
 def summarise(grids: Grids, n: int) -> None:
     basin, zones, lag = grids[0][0], grids[1], grids[2]
     for m in range(n):
-        basin.storage[m] = _under_way(basin, lag, m)
+        basin.basin_new_snow[m] = basin.lagged[m] = 0.0
         for z in range(len(zones)):
-            basin.storage[m] += zones[z].new_snow[m] * (zones[z].band_area / basin.area)
+            zones[z].band_storage[m] = zones[z].new_snow[m]
+            basin.basin_new_snow[m] += zones[z].new_snow[m] * (zones[z].band_area / basin.area)
+        for day in range(len(lag)):
+            basin.lagged[m] += lag[day].transit[m] / (basin.area * MM_KM2_PER_DAY_IN_M3S)
+        basin.storage[m] = basin.basin_new_snow[m] + _under_way(basin, lag, m)

@@ -3,7 +3,7 @@
 from headwater_core import common
 from headwater_core.inputs.discharge import HIGHEST_DISCHARGE_M3S
 from headwater_core.seasons import Seasonal
-from headwater_core.variables import ANY, BANDS, Option, Parameter, Role, Variable, flux, scratch
+from headwater_core.variables import ANY, BANDS, Option, Parameter, Role, Variable, band_flux, band_value, flux, scratch
 
 LAG = "lag"
 """A grid with a cell for each coming day: the water that will reach the channel on it."""
@@ -33,7 +33,7 @@ PARAMETERS = (
         seasonal=True,
         whole=True,
     ),
-    Parameter("lapse_rate", "K hm-1", 0.65, (-1, 2), "Cooling for each 100 m upward", seasonal=True),
+    Parameter("lapse_rate", "K hm-1", 0.65, (-1, 2), "Cooling for each 100 m upward", seasonal=True, by_height=True),
     common.precip_factor(),
     common.PRECIP_GRADIENT_PERCENT,
     Parameter("recession_x", "1", 0.9895, (0.01, 5), "x in k = x·Q^−y, with Q in m³/s", seasonal=True),
@@ -52,6 +52,7 @@ PARAMETERS = (
         None,
         (0, HIGHEST_DISCHARGE_M3S),
         "Discharge and input before the start. Unset: the first observation, or else the first day's input",
+        sets_start=True,
     ),
 )
 ZONE_PARAMETERS = ("ddf", "t_crit", "rca", "lapse_rate", "precip_factor", "precip_gradient_percent", "heavy_rain_mm")
@@ -70,33 +71,44 @@ def _store(key: str, name: str, units: str, description: str, high: float, grid:
     return Variable(key, Role.STORE, description, name, units, grid, (0, high), essential=True)
 
 
-def _shares(prefix: str, holder: str, of_what: str, grid: str = "scalar") -> list[Variable]:
+def _shares(store: str, holder: str, of_what: str, grid: str = "scalar") -> list[Variable]:
     return [
         Variable(
-            f"{prefix}_{source}",
+            f"{store}_{source}",
             Role.STORE,
             f"Share of {of_what} that is from {origin}",
             f"{holder}~from-{source}__volume_fraction",
             grid=grid,
             bounds=common.SHARE_BOUNDS,
+            share_of=store,
         )
         for source, origin in zip(SOURCES, ("rain", "snowmelt", "before the start"), strict=True)
     ]
 
 
 VARIABLES = (
+    *common.EVERY_COMPONENT,
     *common.BAND_GEOMETRY,
-    common.weather_temperature("temperature", "atmosphere_bottom_air__temperature", "Mean air temperature"),
+    common.weather_temperature("temperature", common.TEMPERATURE, "Mean air temperature"),
     common.PRECIPITATION_INPUT,
     Variable("cover", Role.INPUT, "Snow cover", common.SNOW_COVER, "1", BANDS, (0, 1), shared=True),
     _store("new_snow", "snowpack~new__liquid-equivalent_depth", "mm", "New snow not yet melted", 1e12, BANDS),
     _store("transit", "channel_water~lagged__volume_flow_rate", "m3 s-1", "Input due on each coming day", 1e12, LAG),
-    Variable("discharge", Role.STORE, "Discharge", common.DISCHARGE, "m3 s-1", column="discharge_m3s", essential=True),
+    Variable(
+        "discharge",
+        Role.STORE,
+        "Discharge",
+        common.DISCHARGE,
+        "m3 s-1",
+        column="discharge_m3s",
+        essential=True,
+        starts_from="initial_discharge_m3s",
+    ),
     _store("recession", "basin_outlet_water__recession_coefficient", "1", "k of the last step", HIGHEST_RECESSION),
     _store("storm_days", "basin_outlet_water~storm__remaining_duration", "d", "Days left for which k uses 4Q", 5),
     _store("unstarted", "model__cold_start_flag", "1", "1 until the first day's input sets the starting flow", 1),
     *_shares("transit", "channel_water~lagged", "the lagged input", LAG),
-    *_shares("share", "basin_outlet_water", "discharge"),
+    *_shares("discharge", "basin_outlet_water", "discharge"),
     common.BASIN_PRECIPITATION,
     flux("rainfall", common.RAINFALL, "Rain, before any is held or lost", "rainfall_mm"),
     flux("snowmelt", common.SNOWMELT, "Melt of the pack, and of new snow on open ground", "snowmelt_mm"),
@@ -133,10 +145,20 @@ VARIABLES = (
     common.runoff_from("snow", "snowmelt"),
     common.runoff_from("initial", "water under way at the start"),
     common.storage("basin_water", "New snow and water under way"),
+    Variable("basin_new_snow", Role.OUTPUT, "New snow, over the whole basin", units="mm"),
+    Variable("lagged", Role.OUTPUT, "Input that has not arrived yet", units="mm"),
+    Variable("inflow", Role.OUTPUT, "The day's input, I", units="m3 s-1"),
+    Variable("arrival", Role.OUTPUT, "The lagged input, J", units="m3 s-1"),
+    band_value("band_temperature", "degC", "Temperature of the zone"),
+    band_flux("band_precipitation", "Precipitation on the zone", "in"),
+    band_flux("band_rain", "Rain on the zone", "out"),
+    band_flux("band_held_rain", "The part of the rain that the pack holds"),
+    band_flux("band_potential_melt", "Potential melt, m"),
+    band_flux("band_new_melt", "Melt of new snow, μ", "out"),
+    band_flux("band_pack_melt", "Melt of the observed pack, m·S"),
+    band_value("band_storage", "mm", "New snow", "stored"),
     scratch("open_rain", "Rain that counts"),
     scratch("open_melt", "Melt of new snow on open ground"),
-    scratch("inflow", "The day's input, I"),
-    scratch("arrival", "The lagged input, J"),
     scratch("delay", "The lag in days"),
     scratch("minus_y", "−y"),
     scratch("flow_term", "Q^−y"),

@@ -18,6 +18,7 @@ if TYPE_CHECKING:
     from headwater._run import run
     from headwater._simulate import simulate
     from headwater._study import Study, load
+    from headwater._trace import trace
 
 __all__ = [
     "HeadwaterWarning",
@@ -30,6 +31,7 @@ __all__ = [
     "open_result",
     "run",
     "simulate",
+    "trace",
 ]
 
 # Imported on first use, so that `headwater --help` does not wait for numba and pandas.
@@ -41,6 +43,7 @@ _HOMES = {
     "open_result": "_result",
     "run": "_run",
     "simulate": "_simulate",
+    "trace": "_trace",
 }
 
 

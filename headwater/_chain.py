@@ -1,14 +1,17 @@
 """A model's components, run one after the other for a batch of members."""
 
 from collections.abc import Sequence
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
+from headwater._external.runner import ExternalRunner
+from headwater._external.stage import ExternalStage
 from headwater._members import Members
 from headwater_core.arrays import Floats
 from headwater_core.component import Setup
 from headwater_core.members import MemberRunner, Scoring
+from headwater_core.stage import Stage
 from headwater_core.variables import SCALAR, Role, Variable
 
 
@@ -23,31 +26,40 @@ class Outcome(NamedTuple):
     states: list[Floats]  # for each stage, (store, member)
 
 
-def result_columns(setups: Sequence[Setup]) -> dict[str, Place]:
+def result_columns(stages: Sequence[Stage]) -> dict[str, Place]:
     """Where each column of a result comes from: the last component that has it."""
-    return {
-        variable.column: Place(stage, variable)
-        for stage, setup in enumerate(setups)
-        for variable in setup.variables.values()
-        if variable.column
-    }
+    columns: dict[str, Place] = {}
+    for position, stage in enumerate(stages):
+        own = {each.column: Place(position, each) for each in stage.variables.values() if each.column}
+        if "runoff_mm" in own:  # the sources of an earlier component's runoff do not add up to this one's
+            columns = {column: place for column, place in columns.items() if not column.startswith("runoff_")}
+        columns |= own
+    return columns
 
 
-def couplings(setups: Sequence[Setup], stage: int) -> dict[str, Place]:
+def couplings(stages: Sequence[Stage], stage: int) -> dict[str, Place]:
     """For the key of each input that an earlier component gives, the nearest one that does."""
     offered = {
         variable.name: Place(earlier, variable)
         for earlier in range(stage)
-        for variable in setups[earlier].having(Role.OUTPUT) + setups[earlier].having(Role.STORE)
+        for variable in stages[earlier].having(Role.OUTPUT, Role.STORE)
         if variable.grid == SCALAR
     }
-    return {each.key: offered[each.name] for each in setups[stage].having(Role.INPUT) if each.name in offered}
+    takers = (each for each in stages[stage].having(Role.INPUT) if each.per_member)
+    return {each.key: offered[each.name] for each in takers if each.name in offered}
+
+
+def _runner(stage: Stage, *arguments: Any) -> MemberRunner | ExternalRunner:
+    if isinstance(stage, ExternalStage):
+        return ExternalRunner(stage, *arguments)
+    assert isinstance(stage, Setup)
+    return MemberRunner(stage, *arguments)
 
 
 class Chain:
     def __init__(
         self,
-        setups: Sequence[Setup],
+        stages: Sequence[Stage],
         members: Members,
         outputs: Sequence[Place],
         scoring: Scoring | None = None,
@@ -55,28 +67,34 @@ class Chain:
     ) -> None:
         """`scoring` applies to the last component. Rates stay rates."""
         self._outputs = outputs
-        self._feeds = [couplings(setups, stage) for stage in range(len(setups))]
+        self._has_external = any(isinstance(stage, ExternalStage) for stage in stages)
+        self._feeds = [couplings(stages, stage) for stage in range(len(stages))]
         needed = dict.fromkeys([*outputs, *(place for feed in self._feeds for place in feed.values())])
-        self._recorded = [[place for place in needed if place.stage == stage] for stage in range(len(setups))]
-        varied = [members.varied_in(setup.component.name) for setup in setups]
+        self._recorded = [[place for place in needed if place.stage == stage] for stage in range(len(stages))]
+        varied = [members.varied_in(setup.component.name) for setup in stages]
         self.runners = [
-            MemberRunner(
+            _runner(
                 setup,
                 varied[stage],
                 [place.variable.key for place in self._recorded[stage]],
                 list(self._feeds[stage]),
-                scoring if setup is setups[-1] else None,
+                scoring if setup is stages[-1] else None,
                 detail,
             )
-            for stage, setup in enumerate(setups)
+            for stage, setup in enumerate(stages)
         ]
         # Components above the first that varies are the same for all members, so they run once.
-        self._first_varied = next((stage for stage, each in enumerate(varied) if each), len(setups) - 1)
+        self._first_varied = next((stage for stage, each in enumerate(varied) if each), len(stages) - 1)
         self._shared_series: dict[Place, Floats] = {}
         self._shared_states = [
-            self._run_stage(stage, self._shared_series, slice(0, 1), slice(0, len(setups[0].clock)), None)[1]
+            self._run_stage(stage, self._shared_series, slice(0, 1), slice(0, len(stages[0].clock)), None)[1]
             for stage in range(self._first_varied)
         ]
+
+    @property
+    def can_pause(self) -> bool:
+        """Whether members can stop at a step, and go on from their states."""
+        return all(isinstance(runner, MemberRunner) for runner in self.runners[self._first_varied :])
 
     @property
     def series_count(self) -> int:
@@ -100,6 +118,11 @@ class Chain:
         self, stage: int, series: dict[Place, Floats], members: slice, times: slice, state: Floats | None
     ) -> tuple[Floats, Floats]:
         fed = [series[place] for place in self._feeds[stage].values()]
-        batch = self.runners[stage].run(members, times, np.stack(np.broadcast_arrays(*fed)) if fed else None, state)
+        feed = np.stack(np.broadcast_arrays(*fed)) if fed else None
+        batch = self.runners[stage].run(members, times, feed, state)
+        if feed is not None and self._has_external:
+            # A failure above must show below, even where a min or a max would swallow its NaN.
+            failed = np.broadcast_to(np.isnan(feed).any(axis=(0, 1)), members.stop - members.start)
+            batch.series[..., failed] = batch.sums[..., failed] = np.nan
         series.update(zip(self._recorded[stage], batch.series, strict=True))
         return batch.sums, batch.state

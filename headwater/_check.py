@@ -13,7 +13,7 @@ from headwater_core.variables import Role
 
 def check(study: Study) -> Result:
     case = case_of(study)
-    setup = case.setups[0]
+    setup = case.stages[0]
     columns, meanings = {}, {}
     for variable in setup.having(Role.INPUT):
         values = setup.prepared.series.get(variable.key)

@@ -1,8 +1,10 @@
 """The command line. It parses arguments and presents results; commands import their work when they run."""
 
 import io
+import os
 import sys
 import warnings
+from bdb import BdbQuit
 from collections.abc import Callable
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
@@ -12,6 +14,7 @@ import typer
 import headwater
 from headwater import _terminal
 from headwater._folder import check_writable
+from headwater_core.findings import ExternalError
 
 if TYPE_CHECKING:
     from headwater import Result, Study
@@ -24,6 +27,9 @@ StudyFile = Annotated[Path, typer.Argument(metavar="STUDY", help="The study's YA
 Out = Annotated[Path | None, typer.Option(help="The folder for the results.", show_default="./headwater-COMMAND")]
 Seed = Annotated[int | None, typer.Option(help="The random seed.", show_default="the study's")]
 Threads = Annotated[int | None, typer.Option(help="Results do not depend on it.", show_default="all cores")]
+AllowExternal = Annotated[
+    bool, typer.Option("--allow-external", help="Run the code of the classes that the study names.")
+]
 Quiet = Annotated[bool, typer.Option("--quiet", help="Print only warnings and errors.")]
 
 
@@ -48,12 +54,17 @@ def _show(result: "Result", folder: Path, quiet: bool) -> None:
 
 
 def _work(
-    command: str, study: Path, out: Path | None, quiet: bool, workflow: Callable[["Study"], "Result"]
+    command: str,
+    study: Path,
+    out: Path | None,
+    quiet: bool,
+    allow_external: bool,
+    workflow: Callable[["Study"], "Result"],
 ) -> "Result":
     folder = out or Path(f"headwater-{command}")
     check_writable(folder)
     with _terminal.announcing_compilation(quiet):
-        result = workflow(headwater.load(study))
+        result = workflow(headwater.load(study, allow_external=allow_external))
     result.save(folder)
     _show(result, folder, quiet)
     return result
@@ -95,34 +106,85 @@ def check(
     study: StudyFile,
     out: Annotated[Path | None, typer.Option(help="A folder for a report with a plot of the inputs.")] = None,
     quiet: Quiet = False,
+    allow_external: AllowExternal = False,
 ) -> None:
     """Read a study and its files; say what was understood, and every problem found."""
     from headwater._check import check as check_study
 
-    result = check_study(headwater.load(study))
+    result = check_study(headwater.load(study, allow_external=allow_external))
     if out:
         result.save(out)
     if not quiet:
         _terminal.say_summary(result.summary)
         for note in result.summary["notes"]:
             _terminal.say(f"- {note}")
-        _terminal.say("No problems found.", "green")
+        count = len(result.summary["warnings"])
+        _terminal.say(
+            f"No problems found, but see the {count} warning{'s' * (count > 1)}." if count else "No problems found.",
+            "green",
+        )
         if out:
             _terminal.say_saved(out, result.summary)
     _terminal.say_warnings(result.summary["warnings"])
 
 
 @app.command()
-def run(study: StudyFile, out: Out = None, quiet: Quiet = False) -> None:
+def run(study: StudyFile, out: Out = None, quiet: Quiet = False, allow_external: AllowExternal = False) -> None:
     """Simulate a study once, with its own parameters."""
-    _work("run", study, out, quiet, headwater.run)
+    _work("run", study, out, quiet, allow_external, headwater.run)
 
 
 @app.command()
-def glue(study: StudyFile, out: Out = None, seed: Seed = None, threads: Threads = None, quiet: Quiet = False) -> None:
+def trace(
+    study: StudyFile,
+    start: Annotated[str | None, typer.Option("--from", metavar="DATE", help="The first day to show.")] = None,
+    steps: Annotated[int, typer.Option(help="How many steps to show.")] = 5,
+    band: Annotated[str | None, typer.Option(help="A zone, or a band's row from 1.", show_default="the basin")] = None,
+    csv: Annotated[bool, typer.Option("--csv", help="Print CSV, at full precision.")] = False,
+    out: Annotated[Path | None, typer.Option(help="A folder for trace.csv and a report.")] = None,
+    pdb: Annotated[bool, typer.Option("--pdb", help="Stop in the debugger just before the first step shown.")] = False,
+    quiet: Quiet = False,
+    allow_external: AllowExternal = False,
+) -> None:
+    """Show each step's parameters, inputs, fluxes, stores and budget."""
+    from headwater._report.steps import trace_facts
+    from headwater._study import read_case
+    from headwater._table import write_csv
+    from headwater._trace import trace_case
+
+    if pdb and os.environ.get("NUMBA_DISABLE_JIT", "0") == "0":
+        raise headwater.InputError("--pdb cannot step into compiled code. Set NUMBA_DISABLE_JIT=1 as well.")
+    with _terminal.announcing_compilation(quiet):
+        result = trace_case(read_case(study, allow_external), start, steps, band, breakpoint if pdb else lambda: None)
+    if pdb:
+        sys.settrace(None)  # or its breakpoints would outlive the model
+    if out:
+        result.save(out)
+    if csv:
+        write_csv(result._tables["trace"], sys.stdout)
+    elif not quiet:
+        _terminal.say_summary(result.summary)
+        _terminal.say_facts(trace_facts(result.summary, result.tables["trace"], steps_per_table=7))
+    _terminal.say_warnings(result.summary["warnings"])
+
+
+@app.command()
+def glue(
+    study: StudyFile,
+    out: Out = None,
+    seed: Seed = None,
+    threads: Threads = None,
+    quiet: Quiet = False,
+    allow_external: AllowExternal = False,
+) -> None:
     """Sample parameters, keep the behavioural sets, and give their 95 % interval."""
     result = _work(
-        "glue", study, out, quiet, lambda loaded: headwater.glue(loaded, seed=seed, threads=threads, quiet=quiet)
+        "glue",
+        study,
+        out,
+        quiet,
+        allow_external,
+        lambda loaded: headwater.glue(loaded, seed=seed, threads=threads, quiet=quiet),
     )
     if not result.summary["glue"]["behavioural"]:
         raise typer.Exit(NO_BEHAVIOURAL_SET)
@@ -139,6 +201,8 @@ def main() -> None:
     except headwater.InputError as error:
         _terminal.say_problems(error.problems)
         sys.exit(BAD_INPUT)
-    except (OSError, MemoryError, ArithmeticError) as error:
+    except BdbQuit:
+        sys.exit(1)
+    except (OSError, MemoryError, ArithmeticError, ExternalError) as error:
         _terminal.say(f"{type(error).__name__}: {error}", "bold red", stderr=True)
         sys.exit(1)

@@ -5,23 +5,27 @@ import calendar
 import numpy as np
 
 from headwater._study import Case
+from headwater_core.clock import YEAR_LENGTH
+from headwater_core.component import Setup
 from headwater_core.inputs.weather import PRECIP
 from headwater_core.periods import describe_years
 
-YEAR_LENGTH = 365.25
-
 
 def describe(case: Case) -> list[str]:
-    clock, bands, config = case.clock, case.setups[0].bands, case.config
+    clock, bands, config = case.clock, case.stages[0].bands, case.config
     warm_up = f", of which the first {config.warm_up_years} years are in no score" if config.warm_up_years else ""
     ice = f", {bands.glacier_area.sum():,.4g} km² of it glacier" if bands.glacier_area.any() else ""
     lines = [
-        f"Model: {', then '.join(setup.component.title for setup in case.setups)}.",
+        f"Model: {', then '.join(setup.component.title for setup in case.stages)}.",
         f"Run: {len(clock):,} {clock.step}s from {clock.start} to {clock.end}{warm_up}.",
         f"Basin: {bands.total_area:,.6g} km²{ice}, in {len(bands)} bands from {bands.elevation.min():g} to"
         f" {bands.elevation.max():g} m.",
     ]
-    if weather := case.inputs.weather:
+    if config.restart:
+        lines.append(f"The stores start from the state in {config.root.get('restart')}.")
+    if not all(isinstance(stage, Setup) for stage in case.stages):
+        lines.append("The water budget covers Headwater's own components only, and no state is saved.")
+    if (weather := case.inputs.weather) and PRECIP in weather.values:
         timeline = weather.timeline
         at = "" if config.weather_elevation is None else f" at {config.weather_elevation:g} m"
         yearly = np.average(weather.rate(PRECIP, clock), weights=clock.days) * YEAR_LENGTH
@@ -30,6 +34,10 @@ def describe(case: Case) -> list[str]:
             f" {timeline.last}, with {', '.join(column.header for column in weather.values)}{at}."
             f" Precipitation in the run averages {yearly:,.0f} mm a year."
         )
+        if all(column in weather.values for column in weather.mean_columns):
+            lines[-1] += (
+                f" Temperature averages {np.average(weather.mean_temperature(clock), weights=clock.days):.1f} °C."
+            )
     known = ~np.isnan(case.observed)
     if case.inputs.discharge and known.any():
         mean = np.average(case.observed[known], weights=clock.days[known])

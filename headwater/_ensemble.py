@@ -29,7 +29,7 @@ def _batches(count: int, values_per_member: int, threads: int) -> list[slice]:
 def gather_sums(case: Case, members: Members, scoring: Scoring, threads: int, advance: Advance = ignore) -> Floats:
     """(group, sum, member). `advance` is told of each member done."""
     steps = len(case.clock)
-    chain = Chain(case.setups, members, [], scoring)
+    chain = Chain(case.stages, members, [], scoring)
     sums = np.empty((scoring.group_count, SUM_COUNT, members.count))
 
     def run(batch: slice) -> None:
@@ -53,8 +53,9 @@ def series_by_window(
     This bounds the memory that quantiles across members need. Each array is overwritten by the next.
     """
     steps = len(case.clock)
-    chain = Chain(case.setups, members, outputs)
+    chain = Chain(case.stages, members, outputs)
     length = min(steps, max(1, (most_values or _WINDOW_VALUES) // max(1, members.count * len(outputs))))
+    length = length if chain.can_pause else steps
     batches = _batches(members.count, chain.series_count * length, threads)
     states: list[list[Floats] | None] = [None] * len(batches)
     values = np.empty((len(outputs), length, members.count))

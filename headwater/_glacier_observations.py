@@ -4,13 +4,14 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from headwater_core.arrays import Floats
 from headwater_core.periods import read_years
 from headwater_core.section import Section
 from headwater_core.tables.source import read_source
 from headwater_core.tables.table import Column, open_table
 from headwater_core.tables.units import AREA, DEPTH
 
-_YEAR = Column("year", "year", bounds=(1, 9999))
+_YEAR = Column("year", "year", bounds=(1, 9999), complete=True)
 _BALANCE = Column("annual_mm_we", "annual", DEPTH, (-9990, 9990))
 _AREA = Column("glacier_area_km2", "glacier_area", AREA, (0, 1e6), "m2")
 
@@ -39,9 +40,15 @@ def read_mass_balance(observed: Section) -> MassBalance | None:
     years, mean = read_years(section, "years"), section.number("mm_we_per_year", *_BALANCE.bounds)
     if isinstance(years, str):
         section.problem("years", f"'{years}' is not a span of years. Write it like 2001-2018.")
+    elif mean is not None and _looks_like_metres(np.array([mean])):
+        section.problem("mm_we_per_year", f"{mean:g} seems to be metres. Write {1000 * mean:g}, or whole millimetres.")
     elif years and mean is not None:
         return MassBalance(dict.fromkeys(years, float(mean)), is_mean=True)
     return None
+
+
+def _looks_like_metres(balances: Floats) -> bool:
+    return bool((abs(balances) < 10).all() and (balances % 1).any())
 
 
 def read_glacier_area(observed: Section) -> dict[int, float]:
@@ -66,4 +73,9 @@ def _read_yearly(observed: Section, key: str, column: Column) -> dict[int, float
         return {}
     table.report_repeats(years.astype(int), "year")
     known = ~np.isnan(values)
+    if column is _BALANCE and not table.source.units and _looks_like_metres(values[known]):
+        table.findings.problem(
+            f"{table.name}: no annual_mm_we exceeds {abs(values[known]).max():g}, so they seem to be metres."
+            f" Say which they are: {table.source.remedy('units: {annual: m}')}, or mm."
+        )
     return dict(sorted(zip(years[known].astype(int).tolist(), values[known].tolist(), strict=True)))

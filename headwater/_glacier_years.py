@@ -12,6 +12,7 @@ from headwater_core.arrays import Integers
 from headwater_core.clock import DAY, years_ending
 from headwater_core.periods import describe_years
 
+_FAR_BALANCE_MM = 300
 _COLUMNS = {
     "mass_balance_mm_we": ("mm", "Annual mass balance, water equivalent"),
     "observed_mm_we": ("mm", "Observed annual mass balance, or the observed mean of its period"),
@@ -23,7 +24,7 @@ _COLUMNS = {
 
 def balance_years(case: Case) -> tuple[Integers, list[int]]:
     """The balance year of each step, and the years that the run has whole."""
-    options = (setup.prepared.options for setup in case.setups)
+    options = (setup.prepared.options for setup in case.stages)
     first_month = next((each["balance_year_start"] for each in options if "balance_year_start" in each), None)
     first_month = first_month or case.config.water_year_start
     years = years_ending(case.clock.dates, first_month)
@@ -47,20 +48,26 @@ def glacier_years(case: Case, simulation: Simulation) -> Table | None:
 
 
 def glacier_summary(case: Case, simulation: Simulation, table: Table, warnings: list[str]) -> dict[str, Any]:
-    frame = table.frame
+    frame = table.frame.drop(np.unique(balance_years(case)[0][~case.periods.after_warm_up]), errors="ignore")
     summary: dict[str, Any] = {
         column: {"start": simulation.starting[column], "end": float(simulation.series[column][-1])}
         for column in ("glacier_area_km2", "ice_volume_km3")
     }
     summary["mass_balance_mm_we_per_year"] = float(frame["mass_balance_mm_we"].mean())
-    summary["part_years_left_out"] = sorted(set(balance_years(case)[0].tolist()) - set(frame.index))
+    summary["part_years_left_out"] = sorted(set(balance_years(case)[0].tolist()) - set(table.frame.index))
+    areas = frame[["glacier_area_km2", "observed_area_km2"]].dropna()
+    for year, (simulated, observed) in zip(areas.index[-1:], areas.to_numpy()[-1:], strict=True):
+        if abs(simulated - observed) > 0.25 * observed:
+            warnings.append(
+                f"The glacier's area in {year} is {simulated:.3g} km², and {observed:.3g} km² was observed."
+            )
     if case.mass_balance is None:
         return summary
     both = frame[["mass_balance_mm_we", "observed_mm_we"]].dropna()
     if both.empty or (case.mass_balance.is_mean and len(both) < len(case.mass_balance.by_year)):
         warnings.append(
             f"The observed mass balance ({describe_years(list(case.mass_balance.by_year))}) is not compared:"
-            " the run does not have a glacier in those whole balance years."
+            " the run does not have a glacier in those whole balance years after its warm-up."
         )
     else:
         summary["observed_mass_balance"] = {
@@ -69,4 +76,10 @@ def glacier_summary(case: Case, simulation: Simulation, table: Table, warnings: 
             "observed_mm_we_per_year": float(both["observed_mm_we"].mean()),
             "simulated_mm_we_per_year": float(both["mass_balance_mm_we"].mean()),
         }
+        simulated, observed = both.mean()
+        if abs(simulated - observed) > _FAR_BALANCE_MM:
+            warnings.append(
+                f"The mass balance is {simulated:,.0f} mm w.e. a year where {observed:,.0f} was observed, so the"
+                " share of ice in the runoff is wrong, however well the discharge fits."
+            )
     return summary

@@ -10,7 +10,7 @@ from headwater._ensemble import gather_sums
 from headwater._glue_advice import explain_no_behavioural_set, review_sample
 from headwater._intervals import discharge_interval, interval_indices
 from headwater._members import Members
-from headwater._presentation import present, uncalibrated_warnings
+from headwater._presentation import overridden_warnings, present, uncalibrated_warnings
 from headwater._progress import progress_bar
 from headwater._provenance import summary_head
 from headwater._result import Result, finish
@@ -37,6 +37,8 @@ def glue(study: Study, *, seed: int | None = None, threads: int | None = None, q
     """
     case, threads = case_of(study), thread_count(threads)
     require_calibration_data(case, "GLUE")
+    if not case.ranges:
+        raise InputError(f"{case.config.root.where('ranges')}: missing. Give the parameters that GLUE is to vary.")
     seed = chosen_seed(case, seed)
     members = sample(case, seed)
     scorer = Scorer(case.observed, case.periods.steps)
@@ -48,7 +50,7 @@ def glue(study: Study, *, seed: int | None = None, threads: int | None = None, q
     best = int(kept[frame["nse"].iloc[kept].argmax()] if len(kept) else frame["nse"].fillna(-np.inf).argmax())
 
     summary = summary_head(case, "glue", seed)
-    summary["warnings"] += uncalibrated_warnings(case, members)
+    summary["warnings"] += uncalibrated_warnings(case, members) + overridden_warnings(case)
     tables = present(case, simulate_in_full(case, members.take([best])), summary) | {"members": table}
     summary["glue"] = {
         "samples": members.count,

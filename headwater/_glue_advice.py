@@ -19,7 +19,7 @@ def review_sample(members: pd.DataFrame) -> list[str]:
         )
     if failed:
         warnings.append(
-            f"{failed:,} sets gave values that are not finite. They have no scores and are not behavioural."
+            f"{failed:,} sets failed, or gave values that are not finite. They have no scores and are not behavioural."
         )
     return warnings
 
@@ -32,7 +32,7 @@ def explain_no_behavioural_set(case: Case, members: pd.DataFrame) -> str:
         f"No set of the {len(members):,} sampled is behavioural.",
         f"The best NSE was {nse[best]:.3f}, with a volume error of {volume[best]:+.1f} %;"
         f" {(nse >= settings.nse_min).sum():,} sets reach `glue.nse_min` ({settings.nse_min:g}).",
-        f"The smallest volume error was {volume.abs().min():.2g} %;"
+        f"The smallest volume error was {volume.abs().min():.1f} %;"
         f" {(volume.abs() <= settings.volume_error_max_percent).sum():,} sets are within"
         f" `glue.volume_error_max_percent` ({settings.volume_error_max_percent:g}).",
     ]

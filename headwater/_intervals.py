@@ -29,7 +29,7 @@ def quantiles(values: Floats, levels: Sequence[float]) -> Floats:
 def discharge_interval(case: Case, members: Members, threads: int, advance: Advance = ignore) -> Floats:
     """The lower bound, the median and the upper bound in each step, exact for any number of members."""
     bounds = np.empty((len(LEVELS), len(case.clock)))
-    discharge = result_columns(case.setups)["discharge_m3s"]
+    discharge = result_columns(case.stages)["discharge_m3s"]
 
     def reduce(task: tuple[Floats, Floats]) -> None:
         rows, target = task

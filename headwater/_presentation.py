@@ -35,7 +35,7 @@ def present(case: Case, simulation: Simulation, summary: dict[str, Any]) -> dict
     """Add the simulation's scores, sources and budget to the summary, and return its tables."""
     series = {**simulation.series, "observed_m3s": case.observed}
     order = [column for column in dict.fromkeys([*_FIRST_COLUMNS, *series]) if column in series]
-    meanings = {column: column_meaning(place.variable) for column, place in result_columns(case.setups).items()}
+    meanings = {column: column_meaning(place.variable) for column, place in result_columns(case.stages).items()}
     meanings["observed_m3s"] = ("m3 s-1", "Observed discharge")
     tables = {"series": Table(pd.DataFrame(series, index=date_index(case))[order], meanings)}
 
@@ -54,6 +54,10 @@ def present(case: Case, simulation: Simulation, summary: dict[str, Any]) -> dict
     if years := glacier_years(case, simulation):
         tables["glacier_years"] = years
         summary["glacier"] = glacier_summary(case, simulation, years, summary["warnings"])
+    elif case.mass_balance or case.glacier_area:
+        summary["warnings"].append(
+            "The glacier's observations are not compared: no glacier is simulated. Check the bands."
+        )
     return tables
 
 
@@ -61,10 +65,21 @@ def uncalibrated_warnings(case: Case, members: Members) -> list[str]:
     varied = {split_column(column)[0] for column in members.columns}
     defaults = [
         f"{setup.component.name}.{name}"
-        for setup in case.setups
+        for setup in case.stages
         for name in setup.component.needs_calibration
         if name not in case.config.root.section(setup.component.name) and f"{setup.component.name}.{name}" not in varied
     ]
     if not defaults:
         return []
     return [f"This run is uncalibrated: it uses defaults that were not made for this basin for {', '.join(defaults)}."]
+
+
+def overridden_warnings(case: Case) -> list[str]:
+    root = case.config.root
+    both = [each.name for each in case.ranges if each.parameter.name in root.section(each.section)]
+    if "ranges" in root or not both:
+        return []
+    return [
+        f"The study has no `ranges`, so the model's default ranges are used, in place of its values of"
+        f" {', '.join(both)}. To keep one fixed, list the others under `ranges`."
+    ]

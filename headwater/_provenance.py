@@ -9,6 +9,7 @@ from headwater._description import describe
 from headwater._study import Case
 from headwater_core import __version__
 from headwater_core.clock import years_later
+from headwater_core.component import Setup
 from headwater_core.config import STUDY_FORMAT
 
 RESULT_FORMAT = 1
@@ -22,7 +23,7 @@ def resolved_study(case: Case, seed: int | None = None) -> dict[str, Any]:
         **written,
         "format": STUDY_FORMAT,
         "name": config.name,
-        "model": config.model,
+        "model": written.get("model") or config.model,
         "start": str(clock.start),
         "end": str(clock.end),
         "step": clock.step,
@@ -32,10 +33,12 @@ def resolved_study(case: Case, seed: int | None = None) -> dict[str, Any]:
         "ranges": {each.name: each.as_written() for each in case.ranges},
         "glue": asdict(case.glue),
     }
-    for setup in case.setups:
+    for setup in (stage for stage in case.stages if isinstance(stage, Setup)):
         values = {name: value.as_written() for name, value in setup.prepared.parameters.items()}
         values |= setup.prepared.options
-        study[setup.component.name] = {name: value for name, value in values.items() if value is not None}
+        study[setup.component.name] = {
+            name: value for name, value in values.items() if value is not None and name not in setup.prepared.idle
+        }
     return study
 
 

@@ -6,10 +6,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from headwater_core.arrays import Floats
-from headwater_core.component import Component, Setup
 from headwater_core.findings import show
 from headwater_core.seasons import YEAR_DAYS
 from headwater_core.section import Section, is_number
+from headwater_core.stage import Declaration, Stage
 from headwater_core.variables import Parameter
 
 
@@ -34,11 +34,11 @@ class Range:
         return [self.low, self.high]
 
 
-def parameters_by_name(chain: Sequence[Component]) -> dict[str, tuple[str, Parameter]]:
+def parameters_by_name(chain: Sequence[Declaration]) -> dict[str, tuple[str, Parameter]]:
     return {f"{part.name}.{each.name}": (part.name, each) for part in chain for each in part.parameters}
 
 
-def read_ranges(root: Section, chain: Sequence[Component], step: str) -> list[Range]:
+def read_ranges(root: Section, chain: Sequence[Declaration], step: str) -> list[Range]:
     """A study's own ranges replace all of the defaults. The order is the tables', whatever the file's."""
     known = parameters_by_name(chain)
     section = root.section("ranges").allow(known)
@@ -65,9 +65,9 @@ def _read_range(section: Section, name: str, owner: str, parameter: Parameter) -
     return None if faults else Range(owner, parameter, float(ends[0]), float(ends[1]))
 
 
-def check_usable(root: Section, ranges: Sequence[Range], setups: Sequence[Setup]) -> None:
-    by_name = {setup.component.name: setup for setup in setups}
-    for each in ranges:
-        sizes = np.full(YEAR_DAYS, max(abs(each.low), abs(each.high)))
-        if reason := by_name[each.section].prepared.veto(each.parameter.name, sizes):
-            root.section("ranges").problem(each.name, reason)
+def check_usable(root: Section, ranges: Sequence[Range], stages: Sequence[Stage]) -> None:
+    for stage in stages:
+        for each in (each for each in ranges if each.section == stage.component.name):
+            sizes = np.full(YEAR_DAYS, max(abs(each.low), abs(each.high)))
+            if reason := stage.veto(each.parameter.name, sizes):
+                root.section("ranges").problem(each.name, reason)

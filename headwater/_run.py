@@ -9,9 +9,10 @@ from headwater._study import Study, case_of
 
 
 def run(study: Study) -> Result:
-    """Simulate the study, with its scores, water budget and runoff by source."""
+    """Simulate the study, with its scores, water budget and runoff by source. Saved, it has a `state` folder."""
     case = case_of(study)
     summary = summary_head(case, "run")
     summary["warnings"] += uncalibrated_warnings(case, AS_GIVEN)
-    tables = present(case, simulate_in_full(case, AS_GIVEN), summary)
-    return finish(case, summary, tables)
+    simulation = simulate_in_full(case, AS_GIVEN)
+    tables = present(case, simulation, summary)
+    return finish(case, summary, tables, {f"state/{state.file_name}": state.as_text() for state in simulation.states})

@@ -35,14 +35,6 @@ class Scorer:
     def pairs(self, period: str) -> int:
         return int(self._masks[period].sum())
 
-    def sums_of(self, simulated: Floats) -> Floats:
-        """What the loop would gather for this one series."""
-        scoring = self.scoring
-        error = simulated - scoring.observed
-        terms = {ERROR: error, SQUARED_ERROR: error * error, ERROR_BY_ANOMALY: error * scoring.anomaly}
-        sums = [np.bincount(scoring.group, terms[term], scoring.group_count) for term in sorted(terms)]
-        return np.stack(sums, axis=1)[:, :, None].astype(np.float64)
-
     def scores(self, sums: Floats, period: str) -> dict[str, Floats]:
         """Each score for each member. NaN where it is undefined, and for a member that was ever not finite."""
         mask = self._masks[period]
@@ -52,7 +44,7 @@ class Scorer:
 
     def summary(self, simulated: Floats) -> dict[str, dict[str, float]]:
         """For each period that has observations."""
-        sums = self.sums_of(simulated)
+        sums = self.scoring.sums_of(simulated[:, None])
         return {
             period: {name: float(values[0]) for name, values in self.scores(sums, period).items()}
             | {"pairs": self.pairs(period)}

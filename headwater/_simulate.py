@@ -1,6 +1,7 @@
 """Series for parameter sets of the caller's choice."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -25,18 +26,25 @@ _NOT_PARAMETERS = {*score_columns(PERIODS), "behavioural"}
 
 
 def simulate(
-    study: Study, parameters: pd.DataFrame, *, variables: Sequence[str] = ("discharge_m3s",), threads: int | None = None
+    study: Study,
+    parameters: "pd.DataFrame | pd.Series[Any] | Mapping[str, Any]",
+    *,
+    variables: Sequence[str] = ("discharge_m3s",),
+    threads: int | None = None,
 ) -> xr.Dataset:
     """Run a member for each row of `parameters`, and return each of `variables` by (member, time).
 
     Columns are named `section.name`, or `section.name.MM-DD` for the season that starts on that day.
     Other parameters keep the study's values. Score columns are ignored, so rows of a GLUE result's
-    `members` can be passed as they are. `variables` are columns of `series.csv`.
+    `members` can be passed as they are, and so can one set as a dict. `variables` are columns of `series.csv`.
     """
     case = case_of(study)
-    frame = pd.DataFrame(parameters)
+    one_set = isinstance(parameters, pd.Series) or (
+        isinstance(parameters, Mapping) and not any(map(np.ndim, parameters.values()))
+    )
+    frame = pd.DataFrame([dict(parameters)] if one_set else parameters)
     members = read_members(case, frame)
-    known = result_columns(case.setups)
+    known = result_columns(case.stages)
     names = [variables] if isinstance(variables, str) else list(variables)
     unknown = [
         f"variables: {show(name)} is not a series. {suggest(name, known)}" for name in names if name not in known
@@ -59,7 +67,7 @@ def simulate(
 def read_members(case: Case, frame: pd.DataFrame) -> Members:
     """Raises InputError with every column and value that cannot be used."""
     findings = Findings()
-    known = parameters_by_name([setup.component for setup in case.setups])
+    known = parameters_by_name([setup.component for setup in case.stages])
     columns: dict[str, Floats] = {}
     seasons: dict[str, list[int | None]] = {}
     for position, column in enumerate(map(str, frame.columns)):
@@ -79,10 +87,17 @@ def read_members(case: Case, frame: pd.DataFrame) -> Members:
             findings.problem(f"parameters, column {show(column)}: {fault}")
     findings.raise_problems()
     members = Members(len(frame), columns)
-    for setup in case.setups:
+    for setup in case.stages:
         for name, varied in members.varied_in(setup.component.name).items():
+            own = setup.prepared.parameters.get(name, Seasonal.constant(0)).starts
+            dated = seasons[f"{setup.component.name}.{name}"] != [None]
+            if dated and (len(varied.starts) == 1 or set(varied.starts) < set(own)):
+                findings.problem(
+                    f"parameters, columns of '{setup.component.name}.{name}': they replace all of its seasons, and"
+                    " seem to be only some. Give a column for every season."
+                )
             sizes = Seasonal(varied.starts, tuple(abs(values).max(initial=0) for values in varied.values))
-            if reason := setup.prepared.veto(name, sizes.by_day()):
+            if reason := setup.veto(name, sizes.by_day()):
                 findings.problem(f"parameters, column '{setup.component.name}.{name}': {reason}")
     findings.raise_problems()
     return members
@@ -99,12 +114,14 @@ def _season_fault(case: Case, parameter: Parameter, day: int | None) -> str | No
 def _checked_values(column: "pd.Series[float]", parameter: Parameter, findings: Findings) -> Floats:
     values = pd.to_numeric(column, errors="coerce").to_numpy(np.float64, na_value=np.nan)
     low, high = parameter.bounds
-    faulty = ~((values >= low) & (values <= high)) | (parameter.whole & (values != np.round(values)))
+    faulty = ~((values >= low) & (values <= high) & np.isfinite(values)) | (
+        parameter.whole & (values != np.round(values))
+    )
     if faulty.any():
         row = int(faulty.argmax())
         fault = (
             f"'{column.iloc[row]}' is not a number. Give one."
-            if np.isnan(values[row])
+            if not np.isfinite(values[row])
             else parameter.fault(values[row])
         )
         more = f" ({faulty.sum() - 1:,} more rows like this.)" if faulty.sum() > 1 else ""

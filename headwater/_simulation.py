@@ -10,7 +10,9 @@ from headwater._chain import Chain, Place, couplings, result_columns
 from headwater._members import Members
 from headwater._study import Case
 from headwater_core.arrays import Floats
-from headwater_core.variables import Role
+from headwater_core.members import MemberRunner
+from headwater_core.state import State
+from headwater_core.variables import SCALAR, Role
 
 
 @dataclass(frozen=True)
@@ -21,14 +23,16 @@ class Simulation:
     """The columns that are states, before the first step."""
     water_balance: dict[str, Any]
     stores: list[dict[str, Floats]]
-    """For each component, by key, at the end."""
+    """For each of our components, by key, at the end."""
+    states: list[State]
+    """The same, to restart from. Empty if a component is external."""
     warnings: list[str]
 
 
 def simulate_in_full(case: Case, member: Members) -> Simulation:
-    columns, terms = result_columns(case.setups), _budget_terms(case)
+    columns, terms = result_columns(case.stages), _budget_terms(case)
     places = list(dict.fromkeys([*columns.values(), *terms]))
-    chain = Chain(case.setups, member, places, detail=True)
+    chain = Chain(case.stages, member, places, detail=True)
     outcome = chain.run(slice(0, 1), slice(0, len(case.clock)))
     values = {
         place: series[:, 0] * (case.clock.days if place.variable.is_rate else 1.0)
@@ -37,23 +41,23 @@ def simulate_in_full(case: Case, member: Members) -> Simulation:
     broken = ~np.isfinite(outcome.series).all(axis=(0, 2))
     if broken.any():
         raise ArithmeticError(f"The simulation is not finite from {case.clock.dates[broken.argmax()]} on.")
-    starting = {
-        place: float(chain.runners[place.stage].starting_values(0, [place.variable.key])[0])
-        for place in places
-        if not place.variable.is_rate
-    }
-    stores = [runner.stores_of(state[:, 0]) for runner, state in zip(chain.runners, outcome.states, strict=True)]
-    warnings = [
-        warning
-        for setup, final in zip(case.setups, stores, strict=True)
-        if setup.component.review
-        for warning in setup.component.review(setup, final)
-    ]
+    starting: dict[Place, float] = {}
+    stores, states, warnings = [], [], []
+    for position, (runner, state) in enumerate(zip(chain.runners, outcome.states, strict=True)):
+        if not isinstance(runner, MemberRunner):
+            continue
+        setup, final = runner.setup, runner.values_of(state[:, 0])
+        own = [place for place in places if place.stage == position and not place.variable.is_rate]
+        starting |= zip(own, runner.starting_values(0, [place.variable.key for place in own]).tolist(), strict=True)
+        stores.append(final)
+        states.append(setup.state_after(len(case.clock), final))
+        warnings += setup.component.review(setup, final) if setup.component.review else []
     return Simulation(
         {column: values[place] for column, place in columns.items()},
         {column: starting[place] for column, place in columns.items() if place in starting},
         _water_balance({place: values[place] for place in terms}, starting),
         stores,
+        states if len(states) == len(case.stages) else [],
         warnings,
     )
 
@@ -61,12 +65,14 @@ def simulate_in_full(case: Case, member: Members) -> Simulation:
 def _budget_terms(case: Case) -> list[Place]:
     """What one component hands to the next is no term of the whole."""
     handed_on = set()
-    for stage, setup in enumerate(case.setups):
-        for key, giver in couplings(case.setups, stage).items():
+    for stage, setup in enumerate(case.stages):
+        for key, giver in couplings(case.stages, stage).items():
             if setup.variables[key].budget:
                 handed_on |= {giver, Place(stage, setup.variables[key])}
-    places = (Place(stage, each) for stage, setup in enumerate(case.setups) for each in setup.variables.values())
-    return [place for place in places if place.variable.budget and place not in handed_on]
+    places = (Place(stage, each) for stage, setup in enumerate(case.stages) for each in setup.variables.values())
+    return [
+        place for place in places if place.variable.budget and place.variable.grid == SCALAR and place not in handed_on
+    ]
 
 
 def _water_balance(terms: dict[Place, Floats], starting: dict[Place, float]) -> dict[str, Any]:

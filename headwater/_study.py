@@ -6,19 +6,18 @@ from pathlib import Path
 
 import numpy as np
 
+from headwater._assembly import Assembly
 from headwater._glacier_observations import MassBalance, read_glacier_area, read_mass_balance
 from headwater._glue_settings import GlueSettings, read_glue_settings
-from headwater._models import CHAINS, COMPONENTS
+from headwater._plausibility import implausible
 from headwater._ranges import Range, check_usable, read_ranges
 from headwater_core.arrays import Floats
 from headwater_core.clock import Clock
-from headwater_core.component import Component, Setup
 from headwater_core.config import Config, read_config
 from headwater_core.findings import InputError, emit_warnings, show
 from headwater_core.inputs.basin import Inputs, read_inputs
 from headwater_core.periods import Periods, describe_years
-
-_FORCING = {"weather": "a table of date, precip_mm and temperature", "snow_cover": "a table of each band's snow cover"}
+from headwater_core.stage import Stage
 
 
 @dataclass(frozen=True)
@@ -28,7 +27,7 @@ class Case:
     inputs: Inputs
     clock: Clock
     periods: Periods
-    setups: tuple[Setup, ...]
+    stages: tuple[Stage, ...]
     observed: Floats
     """Discharge in each step; NaN where it is not known."""
     mass_balance: MassBalance | None
@@ -60,9 +59,12 @@ class Study:
         return f"<Study {self.name!r}: {config.model} by {clock.step}, {clock.start} to {clock.end}>"
 
 
-def load(path: str | os.PathLike[str]) -> Study:
-    """Read a study and every file that it names. Raises `InputError` with all the problems found."""
-    case = read_case(path)
+def load(path: str | os.PathLike[str], *, allow_external: bool = False) -> Study:
+    """Read a study and every file that it names. Raises `InputError` with all the problems found.
+
+    A study that names an `external` class runs that class's code, and needs `allow_external`.
+    """
+    case = read_case(path, allow_external)
     emit_warnings(case.config.root.findings.warnings)
     return Study(case)
 
@@ -73,33 +75,28 @@ def case_of(study: Study) -> Case:
     return study._case
 
 
-def read_case(path: str | os.PathLike[str]) -> Case:
+def read_case(path: str | os.PathLike[str], allow_external: bool = False) -> Case:
     config = read_config(path)
     root, findings = config.root, config.root.findings
-    chain = CHAINS.get(config.model or "", ())
-    if not chain:
-        root.require("model", f"one of {', '.join(CHAINS)}")
-    step = chain[0].read_step(config) if chain else None
-    needed = chain[0].forcing_files if chain else frozenset()
-    for key in sorted(needed, reverse=True):
-        root.section("forcing").require(key, _FORCING[key])
-    inputs = read_inputs(config, step, frozenset({"weather", "discharge"}) | needed)
-    settings = {name: component.read_settings(config, step) for name, component in COMPONENTS.items()}
-    for component in chain:
-        component.check(inputs, settings[component.name], component is chain[0])
+    assembly = Assembly(config, allow_external)
+    files = assembly.files | {"weather", "discharge"}
+    inputs = read_inputs(config, assembly.step, files, [component.name for component in assembly.ours])
+    assembly.check(inputs)
     mass_balance = read_mass_balance(root.section("observed"))
     glacier_area = read_glacier_area(root.section("observed"))
-    ranges = read_ranges(root, chain, step or "day") if chain else []
+    chain = assembly.declarations()
+    ranges = read_ranges(root, chain, assembly.step or "day") if chain else []
     glue = read_glue_settings(root)
     observed = _observed_discharge(inputs)
     findings.raise_problems()
 
     assert inputs.clock and inputs.periods
-    setups = tuple(part.set_up(inputs, settings[part.name], part is chain[0]) for part in chain)
-    check_usable(root, ranges, setups)
+    stages = assembly.set_up(inputs)
+    check_usable(root, ranges, stages)
     findings.raise_problems()
-    _warn_of_unused(config, chain)
-    return Case(inputs, inputs.clock, inputs.periods, setups, observed, mass_balance, glacier_area, ranges, glue)
+    for warning in implausible(inputs, inputs.clock, observed):
+        findings.warn(warning)
+    return Case(inputs, inputs.clock, inputs.periods, stages, observed, mass_balance, glacier_area, ranges, glue)
 
 
 def _observed_discharge(inputs: Inputs) -> Floats:
@@ -107,8 +104,9 @@ def _observed_discharge(inputs: Inputs) -> Floats:
     if clock is None or periods is None or discharge is None:
         return np.full(len(clock) if clock else 0, np.nan)
     observed = discharge.by_step(clock)
+    reported = any(discharge.file_name in problem for problem in root.findings.problems)
     for period, steps in periods.steps.items():
-        if steps.any() and np.isnan(observed[steps]).all():
+        if steps.any() and np.isnan(observed[steps]).all() and not reported:
             text = (
                 f"{discharge.file_name}, which is from {discharge.timeline.first} to {discharge.timeline.last}, has"
                 f" no complete {clock.step} of observations in the {period} years"
@@ -119,16 +117,6 @@ def _observed_discharge(inputs: Inputs) -> Floats:
             else:
                 root.findings.warn(f"{text} There will be no scores.")
     return observed
-
-
-def _warn_of_unused(config: Config, chain: tuple[Component, ...]) -> None:
-    root = config.root
-    unused = [name for name in COMPONENTS if name in root and COMPONENTS[name] not in chain]
-    unused += [
-        f"forcing.{key}" for key in _FORCING if key in root.section("forcing") and key not in chain[0].forcing_files
-    ]
-    for name in unused:
-        root.findings.warn(f"`{name}` is not used by `model: {config.model}`.")
 
 
 def require_calibration_data(case: Case, command: str) -> None:

@@ -4,7 +4,7 @@ import re
 from collections.abc import Mapping
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
+from typing import Any, TextIO
 
 import netCDF4
 import numpy as np
@@ -39,7 +39,7 @@ def inert(text: Any) -> Any:
     return f"'{text}" if isinstance(text, str) and text.lstrip(" ").startswith(_FORMULA_STARTS) else text
 
 
-def write_csv(table: Table, path: Path) -> None:
+def write_csv(table: Table, path: Path | TextIO) -> None:
     frame = table.frame.reset_index() if table.frame.index.name else table.frame.copy(deep=False)
     for column in frame.columns:
         if frame[column].dtype.kind in "OT":

@@ -11,7 +11,7 @@ from rich.console import Console
 from rich.table import Column, Table
 from rich.text import Text
 
-from headwater._report.facts import headline_facts
+from headwater._report.facts import Facts, headline_facts
 
 
 def _plain(text: str, style: str = "") -> Text:
@@ -37,15 +37,20 @@ def say_summary(summary: dict[str, Any]) -> None:
     say(summary["name"], "bold")
     if summary["synthetic"]:
         say("The data are synthetic.")
-    for facts in headline_facts(summary):
+    say_facts(headline_facts(summary))
+
+
+def say_facts(tables: Iterable[Facts]) -> None:
+    for facts in tables:
         say(f"\n{facts.title}", "bold")
         if not facts.header:
             say(facts.note)
         elif facts.rows:
-            table = Table(*(Column(_plain(cell)) for cell in facts.header), box=box.SIMPLE_HEAD, show_edge=False)
+            columns = [Column(_plain(cell), justify="right" if n else "left") for n, cell in enumerate(facts.header)]
+            table = Table(*columns, box=box.SIMPLE_HEAD, show_edge=False)
             for row in facts.rows:
                 table.add_row(*map(_plain, row))
-            Console(highlight=False).print(table)
+            Console(highlight=False, width=1000).print(table)  # a narrow terminal must not cut a number short
 
 
 def say_saved(folder: Path, summary: dict[str, Any]) -> None:

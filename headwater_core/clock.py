@@ -9,6 +9,8 @@ from headwater_core.arrays import Dates, Floats, Integers
 from headwater_core.seasons import month_numbers
 
 DAY = np.timedelta64(1, "D")
+MONTH = np.timedelta64(1, "M")
+YEAR_LENGTH = 365.25
 DATE_TYPES = {"day": "M8[D]", "month": "M8[M]"}
 
 
@@ -22,8 +24,8 @@ class Clock:
     @cached_property
     def edges(self) -> Dates:
         """The first day of each step, and the day after the last."""
-        kind = DATE_TYPES[self.step]
-        return np.arange(self.start.astype(kind), self.end.astype(kind) + 2).astype("M8[D]")
+        kind, one = DATE_TYPES[self.step], MONTH if self.step == "month" else DAY
+        return np.arange(self.start.astype(kind), self.end.astype(kind) + 2 * one, one).astype("M8[D]")
 
     @property
     def dates(self) -> Dates:
@@ -36,7 +38,7 @@ class Clock:
 
     @cached_property
     def every_day(self) -> Dates:
-        return np.arange(self.start, self.end + DAY)
+        return np.arange(self.start, self.end + DAY, DAY)
 
     @property
     def days_after_end(self) -> float:
@@ -63,8 +65,8 @@ def first_of_month(date: np.datetime64) -> np.datetime64:
 
 
 def last_of_month(date: np.datetime64) -> np.datetime64:
-    return (date.astype("M8[M]") + 1).astype("M8[D]") - DAY
+    return (date.astype("M8[M]") + MONTH).astype("M8[D]") - DAY
 
 
 def years_later(date: np.datetime64, years: int) -> np.datetime64:
-    return (date.astype("M8[M]") + 12 * years).astype("M8[D]") + (date - first_of_month(date))
+    return (date.astype("M8[M]") + 12 * years * MONTH).astype("M8[D]") + (date - first_of_month(date))

@@ -1,11 +1,18 @@
 """Variables and parameters that several components declare alike. Coupling is by equal names."""
 
+from typing import Literal
+
 from headwater_core.variables import ANY, BANDS, Parameter, Role, Variable, flux
 
+TEMPERATURE = "atmosphere_bottom_air__temperature"
+LOWEST_TEMPERATURE = "atmosphere_bottom_air__min_of_temperature"
+HIGHEST_TEMPERATURE = "atmosphere_bottom_air__max_of_temperature"
+PRECIPITATION = "atmosphere_water__precipitation_leq-volume_flux"
 RAINFALL = "atmosphere_water__rainfall_volume_flux"
 SNOWMELT = "snowpack__melt_volume_flux"
 ICE_MELT = "glacier_ice_meltwater__volume_flux"
 POTENTIAL_EVAPORATION = "land_surface_water__potential_evapotranspiration_volume_flux"
+EVAPORATION = "land_surface_water__evapotranspiration_volume_flux"
 SNOW_COVER = "land_surface~snow-covered__area_fraction"
 DISCHARGE = "basin_outlet_water_x-section__volume_flow_rate"
 STEP_LENGTH = "model__time_step"
@@ -16,7 +23,17 @@ WETTEST_DAY_MM = 2000.0
 MM_KM2_PER_DAY_IN_M3S = 1 / 86.4
 
 EVERY_COMPONENT = (
-    Variable("days", Role.CALENDAR, "Length of the coming step; at the end, of the last", STEP_LENGTH, "d"),
+    Variable("days", Role.CALENDAR, "Length of the step"),
+    Variable("step_length", Role.ADAPTER, "Length of the coming step; at the end, of the last", STEP_LENGTH, "d"),
+    *(
+        Variable(f"mass_{term}", Role.ADAPTER, description, f"ngen::mass_{term}", "mm", listed=False)
+        for term, description in (
+            ("in", "All that has come in since the start"),
+            ("out", "All that has gone out"),
+            ("stored", "The change in storage"),
+            ("leaked", "What the host has taken from the stores, less what it has added"),
+        )
+    ),
     Variable("area", Role.CONSTANT, "Area of the basin", "basin__area", "km2"),
     Variable("detail", Role.CONSTANT, "Whether to compute more than the essential variables"),
     Variable("alike", Role.CONSTANT, "Whether all members have the same `front_parameters`"),
@@ -29,20 +46,23 @@ BAND_GEOMETRY = (
 )
 
 
-def weather_temperature(key: str, name: str, description: str, at_most: str = "") -> Variable:
+def weather_temperature(
+    key: str, name: str, description: str, over_day: Literal["mean", "min", "max"] = "mean", at_most: str = ""
+) -> Variable:
+    bounds = TEMPERATURE_BOUNDS
     return Variable(
-        key, Role.INPUT, description, name, "degC", BANDS, TEMPERATURE_BOUNDS, at_most, shared=True, spread=True
+        key, Role.INPUT, description, name, "degC", BANDS, bounds, at_most, shared=True, spread=True, over_day=over_day
     )
 
 
 PRECIPITATION_INPUT = Variable(
     "precip",
     Role.INPUT,
-    "Precipitation at the weather's elevation",
-    "atmosphere_water__precipitation_leq-volume_flux",
+    "Precipitation",
+    PRECIPITATION,
     "mm d-1",
     BANDS,
-    (0.0, WETTEST_DAY_MM),
+    (0.0, 10_000.0),  # an hour's rate can be far above any day's
     shared=True,
     spread=True,
 )
@@ -79,4 +99,5 @@ PRECIP_GRADIENT_PERCENT = Parameter(
     (-50, 100),
     "Rise of precipitation with height, in per cent for each 100 m",
     seasonal=True,
+    by_height=True,
 )

@@ -1,5 +1,6 @@
-"""What a process model declares, and what it becomes once it is set up for a study."""
+"""One of our process models: its declaration with its kernels, and its set-up for a study."""
 
+import dataclasses
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
@@ -7,16 +8,16 @@ from typing import Any
 
 from headwater_core.arrays import Floats, Grids
 from headwater_core.clock import Clock
-from headwater_core.common import EVERY_COMPONENT
 from headwater_core.config import Config
 from headwater_core.inputs.bands import Bands
 from headwater_core.inputs.basin import Inputs
 from headwater_core.loop import Phase, Plan
 from headwater_core.memory import Layout, Memory
 from headwater_core.periods import Periods
-from headwater_core.seasons import Seasonal
 from headwater_core.settings import Settings, read_settings
-from headwater_core.variables import BANDS, SCALAR, Option, Parameter, Role, Variable
+from headwater_core.stage import Declaration, Preparation, Stage
+from headwater_core.state import State, check_values
+from headwater_core.variables import BANDS, SCALAR, Option, Role, Variable
 
 
 @dataclass(frozen=True)
@@ -30,29 +31,15 @@ class Context:
     settings: Settings
     leads: bool
     """Only a study's first component reads the forcing files. The others wait to be fed."""
+    restart: State | None
 
     @property
     def config(self) -> Config:
         return self.inputs.config
 
-
-Veto = Callable[[str, Floats], str | None]
-"""Takes a parameter's name and its size on each day of the year; says why this study cannot use it."""
-
-
-@dataclass
-class Preparation:
-    """What a component works out from a study."""
-
-    parameters: dict[str, Seasonal]
-    options: dict[str, Any]
-    constants: dict[str, float | Floats] = field(default_factory=dict)
-    series: dict[str, Floats] = field(default_factory=dict)
-    """For calendar variables, and the inputs that files give: a row for each step."""
-    input_defaults: dict[str, float] = field(default_factory=dict)
-    unused: frozenset[str] = frozenset()
-    """The keys of inputs that this study has no use for."""
-    veto: Veto = lambda _name, _sizes: None
+    @property
+    def carried(self) -> dict[str, Any]:
+        return self.restart.carried if self.restart else {}
 
 
 @dataclass(frozen=True)
@@ -68,15 +55,10 @@ class Kernels:
     run_members: Callable[[Floats, Grids, Plan], None]
 
 
-@dataclass(frozen=True)
-class Component:
-    name: str
-    """Also its section in the study."""
-    title: str
+@dataclass(frozen=True, kw_only=True)
+class Component(Declaration):
     steps: tuple[str, ...]
     """The first is the default."""
-    variables: tuple[Variable, ...]
-    parameters: tuple[Parameter, ...]
     options: tuple[Option, ...]
     kernels: Kernels
     check: Callable[[Inputs, Settings, bool], None]
@@ -92,10 +74,12 @@ class Component:
     """The size of each grid after the basin and the bands."""
     front_parameters: tuple[str, ...] = ()
     """While members have these in common, a step may do the work that they govern once for all."""
-    needs_calibration: tuple[str, ...] = ()
-    """Parameters whose defaults say nothing of another basin. A run on those defaults is uncalibrated."""
     optional_inputs: tuple[str, ...] = ()
     """Inputs that hosts are not told of until a study asks for them."""
+
+    @property
+    def grid_names(self) -> list[str]:
+        return [SCALAR, *([BANDS] if self.on_bands else []), *self.other_grids]
 
     def read_step(self, config: Config) -> str | None:
         return config.root.choice("step", self.steps) if "step" in config.root else self.steps[0]
@@ -107,41 +91,58 @@ class Component:
     def set_up(self, inputs: Inputs, settings: Settings, leads: bool) -> "Setup":
         """Call this once `check` has found no problem. It may record more."""
         assert inputs.clock and inputs.bands and inputs.periods
-        prepared = self.prepare(Context(inputs, inputs.clock, inputs.bands, inputs.periods, settings, leads))
+        restart = inputs.states.get(self.name)
+        prepared = self.prepare(Context(inputs, inputs.clock, inputs.bands, inputs.periods, settings, leads, restart))
         for name, value in prepared.parameters.items():
-            if reason := prepared.veto(name, abs(value.by_day())):
+            if name in prepared.idle and settings.given(name):
+                settings.section.problem(name, f"{prepared.idle[name]} Remove it.")
+            elif reason := prepared.veto(name, abs(value.by_day())):
                 settings.section.problem(name, reason)
         prepared.constants["area"] = inputs.bands.total_area
         prepared.series["days"] = inputs.clock.days
-        return Setup(self, inputs.clock, inputs.bands, prepared)
+        setup = Setup(self, inputs.clock, inputs.bands, prepared, inputs.config.model, restart)
+        if restart:
+            reason = "it sets the start, and this study starts from `restart`."
+            prepared.idle |= {parameter.name: reason for parameter in self.parameters if parameter.sets_start}
+            check_values(restart, setup, setup.grid_sizes, inputs.config.root)
+        return setup
 
 
 @dataclass(frozen=True)
-class Setup:
-    """A component made ready for one study. Runs only read it."""
-
+class Setup(Stage):
     component: Component
-    clock: Clock
-    bands: Bands
-    prepared: Preparation
+    model: str
+    restart: State | None
 
     @cached_property
     def variables(self) -> dict[str, Variable]:
         """Those in use, by key."""
-        declared = (*EVERY_COMPONENT, *self.component.variables)
-        return {variable.key: variable for variable in declared if variable.key not in self.prepared.unused}
+        spread = not self.prepared.per_band
+        used = (each for each in self.component.variables if each.key not in self.prepared.unused)
+        return {each.key: dataclasses.replace(each, spread=each.spread and spread) for each in used}
 
     @cached_property
     def grid_sizes(self) -> dict[str, int]:
-        bands = {BANDS: len(self.bands)} if self.component.on_bands else {}
-        return {SCALAR: 1, **bands, **self.component.other_grids}
+        sizes = {SCALAR: 1, BANDS: len(self.bands), **self.component.other_grids}
+        return {name: sizes[name] for name in self.component.grid_names}
 
     @cached_property
     def layout(self) -> Layout:
-        return Layout((*EVERY_COMPONENT, *self.component.variables), self.component.parameters, self.grid_sizes)
-
-    def having(self, role: Role) -> list[Variable]:
-        return [variable for variable in self.variables.values() if variable.role is role]
+        variables = [each for each in self.component.variables if each.role is not Role.ADAPTER]
+        return Layout(variables, self.component.parameters, self.grid_sizes)
 
     def allocate(self, detail: bool, alike: bool = False) -> Memory:
         return self.layout.allocate({**self.prepared.constants, "detail": detail, "alike": alike})
+
+    def state_after(self, steps: int, values: Mapping[str, Floats]) -> State:
+        """From the stores and outputs, by key, after so many steps."""
+        named = [variable for variable in self.having(Role.STORE, Role.OUTPUT) if variable.name]
+        return State(
+            component=self.component.name,
+            model=self.model,
+            step=self.clock.step,
+            next_day=self.clock.edges[steps],
+            bands=self.bands.as_lists(),
+            values={variable.name: values[variable.key].copy() for variable in named},
+            carried=self.prepared.carried,
+        )

@@ -20,6 +20,10 @@ class InputError(ValueError):
         return "\n".join([f"{len(self.problems)} problems:", *(f"- {text}" for text in self.problems)])
 
 
+class ExternalError(RuntimeError):
+    """Someone else's component failed in a run whose results are needed."""
+
+
 class HeadwaterWarning(UserWarning):
     """Something was assumed, or looks wrong, and may change the results."""
 

@@ -8,7 +8,7 @@ import numpy as np
 
 from headwater_core.arrays import Floats, Integers
 from headwater_core.component import Setup
-from headwater_core.loop import SUM_COUNT, Plan
+from headwater_core.loop import ERROR, ERROR_BY_ANOMALY, SQUARED_ERROR, SUM_COUNT, Plan
 from headwater_core.memory import LANES, aligned_zeros
 from headwater_core.seasons import YEAR_DAYS, Seasonal, days_of_year
 from headwater_core.variables import Role
@@ -30,6 +30,15 @@ class Scoring(NamedTuple):
     anomaly: Floats
     group: Integers
     group_count: int
+
+    def sums_of(self, simulated: Floats) -> Floats:
+        """What the loop would gather for series of (time, member)."""
+        error = simulated - self.observed[:, None]
+        sums = np.zeros((self.group_count, SUM_COUNT, simulated.shape[1]))
+        terms = {ERROR: error, SQUARED_ERROR: error * error, ERROR_BY_ANOMALY: error * self.anomaly[:, None]}
+        for term, values in terms.items():
+            np.add.at(sums[:, term], self.group, values)
+        return sums
 
 
 class Batch(NamedTuple):
@@ -58,8 +67,10 @@ class MemberRunner:
         self._detail = detail or not all(setup.variables[key].essential for key in wanted)
         self._alike = not self._detail and not set(varied) & set(setup.component.front_parameters)
         self._series_slots = setup.layout.slots(*outputs)
-        self._stores = [store.key for store in setup.having(Role.STORE) if self._detail or store.essential]
-        self._state_slots = setup.layout.slots(*self._stores)
+        # In detail, the last step's outputs are kept too: they belong in a saved state.
+        kept = setup.having(Role.STORE, Role.OUTPUT) if self._detail else setup.having(Role.STORE)
+        self._kept = [variable for variable in kept if self._detail or variable.essential]
+        self._state_slots = setup.layout.slots(*(variable.key for variable in self._kept))
         self._lay_out_parameters()
         self._lay_out_inputs(fed)
 
@@ -110,7 +121,7 @@ class MemberRunner:
         return parameters
 
     def run(self, members: slice, times: slice, feed: Floats | None = None, state: Floats | None = None) -> Batch:
-        """Without a `state`, members start afresh. A `feed` for one member serves them all."""
+        """Without a `state`, members start as the study does. A `feed` for one member serves them all."""
         count, steps = members.stop - members.start, times.stop - times.start
         parameters = self._parameters(members)
         own = self._own_feed[:, times]
@@ -118,6 +129,8 @@ class MemberRunner:
             feed = own
         elif len(own):
             feed = np.concatenate([feed, np.broadcast_to(own, (len(own), *feed.shape[1:]))])
+        if state is None and self.setup.restart:
+            state = np.repeat(self._restart_state()[:, None], count, axis=1)
         scoring = self._scoring or Scoring("", np.empty(0), np.empty(0), np.empty(0, np.int64), 0)
         blocks = -(-count // LANES)
         series = np.empty((len(self._series_slots), steps, count))
@@ -155,10 +168,17 @@ class MemberRunner:
         memory = self.setup.allocate(detail=True)
         memory.flat[self._parameter_slots] = parameters[self._parameter_rows[self._season[0]]]
         self.setup.component.kernels.start(memory.grids, 1)
+        if self.setup.restart:
+            memory.flat[self._state_slots] = self._restart_state()
         self.setup.component.kernels.summarise(memory.grids, 1)
         return memory.flat[self.setup.layout.slots(*keys)]
 
-    def stores_of(self, state: Floats) -> dict[str, Floats]:
+    def _restart_state(self) -> Floats:
+        assert self.setup.restart
+        saved, sizes = self.setup.restart.values, self.setup.grid_sizes
+        return np.concatenate([saved.get(each.name, np.zeros(sizes[each.grid])) for each in self._kept])
+
+    def values_of(self, state: Floats) -> dict[str, Floats]:
         """One member's column of a batch's state, by key."""
-        ends = np.cumsum([len(self.setup.layout.slots(key)) for key in self._stores])
-        return dict(zip(self._stores, np.split(state, ends[:-1]), strict=True))
+        ends = np.cumsum([self.setup.grid_sizes[variable.grid] for variable in self._kept])
+        return {each.key: values for each, values in zip(self._kept, np.split(state, ends[:-1]), strict=True)}

@@ -21,11 +21,11 @@ def check_pet(inputs: Inputs, method: str, weather: Weather | None) -> None:
 
 def usable_pet_method(context: Context, method: str, weather: Weather | None) -> str:
     """Hargreaves's formula needs the true daily range of temperature."""
-    if method != "hargreaves" or weather is None or weather.has_range:
+    if method != "hargreaves" or weather is None or weather.has_true_range:
         return method
     own = " or `pet: given` to use the file's pet_mm" if PET in weather.values else ""
     context.config.root.findings.warn(
-        f"{weather.file_name} has no tmin_c and tmax_c, so potential evaporation is by Oudin's formula, not"
+        f"{weather.file_name} has no daily range of temperature, so potential evaporation is by Oudin's formula, not"
         f" Hargreaves's. Under `{context.settings.section.keys[0]}`, set `pet: oudin` to confirm{own}."
     )
     return "oudin"

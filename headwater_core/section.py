@@ -47,7 +47,7 @@ class Section:
         valid = list(known)
         for key in self.data:
             if key not in valid:
-                self.problem(key, f"unknown key. {suggest(key, valid)}")
+                self.problem(key, f"unknown key. {_key_remedy(key, valid)}")
         return self
 
     def require(self, key: str, what: str) -> None:
@@ -120,6 +120,16 @@ class Section:
             return None
         path = Path(text.strip().replace("\\", "/"))
         return self.document.path.parent / (path.expanduser() if path.parts[:1] == ("~",) else path)
+
+
+def _key_remedy(key: str, valid: list[str]) -> str:
+    if ":" in key:
+        return "Put a space after the colon."
+    if key.isdecimal():
+        return "If it follows a decimal comma, write a decimal point."
+    if within := [name for name in valid if name.startswith(f"{key}.")]:
+        return f"Write each name in full, like '{within[0]}'."
+    return suggest(key, valid)
 
 
 def _span(low: float, high: float) -> str:

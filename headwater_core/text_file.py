@@ -1,7 +1,8 @@
-"""The one place where a user's bytes become text."""
+"""The one place where a user's bytes become text, and text a whole file."""
 
 import codecs
 import hashlib
+import uuid
 from pathlib import Path
 
 from headwater_core.findings import InputError, suggest
@@ -18,8 +19,6 @@ _BINARY = {b"PK\x03\x04": "a workbook or archive", b"\xd0\xcf\x11\xe0": "a workb
 
 def read_bytes(path: Path, most_bytes: int) -> bytes:
     try:
-        if path.is_dir():
-            raise InputError(f"{path} is a folder. Name a file.")
         with path.open("rb") as file:
             content = file.read(most_bytes + 1)
     except FileNotFoundError:
@@ -27,6 +26,8 @@ def read_bytes(path: Path, most_bytes: int) -> bytes:
         hint = suggest(path.name, beside) if beside else ""
         remedy = hint if hint.startswith("Did") else "Check the path."
         raise InputError(f"{path} does not exist. {remedy}") from None
+    except IsADirectoryError:
+        raise InputError(f"{path} is a folder. Name a file.") from None
     except (OSError, ValueError) as error:
         raise InputError(f"{path} cannot be read ({error}). Check the path and its permissions.") from None
     if len(content) > most_bytes:
@@ -66,3 +67,14 @@ def _unmarked_encoding(content: bytes) -> str:
     if head[1::2].count(0) > len(head) / 4:
         return "utf-16-le"
     return "utf-16-be" if head[::2].count(0) > len(head) / 4 else "utf-8"
+
+
+def write_whole(path: Path, text: str) -> None:
+    """The file is replaced in one move, so that a crash leaves the old one or the new."""
+    path.parent.mkdir(parents=True, exist_ok=True)
+    partial = path.with_name(f".partial-{uuid.uuid4().hex}")
+    try:
+        partial.write_text(text, encoding="utf-8", newline="\n")
+        partial.replace(path)
+    finally:
+        partial.unlink(missing_ok=True)

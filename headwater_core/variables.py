@@ -1,14 +1,25 @@
 """The declarations in a component's table: variables, parameters and options."""
 
 import math
+from collections.abc import Mapping
 from dataclasses import dataclass
 from enum import Enum
 from typing import Literal
 
+import numpy as np
+
+from headwater_core.arrays import Floats
 from headwater_core.seasons import Seasonal
 
 SCALAR = "scalar"
 BANDS = "bands"
+_SPOKEN = {
+    "degC": "°C",
+    "K hm-1": "°C per 100 m",
+    "mm K-1 d-1": "mm/°C/day",
+    "percent hm-1": "% per 100 m",
+    "mm month-1 hm-1": "mm a month per 100 m",
+}
 ANY = (-math.inf, math.inf)
 
 
@@ -18,6 +29,7 @@ class Role(Enum):
     CONSTANT = "constant"  # fixed when the run is set up
     STORE = "store"  # carried from step to step; a host may set it
     OUTPUT = "output"  # computed anew in each step
+    ADAPTER = "adapter"  # kept for hosts by the BMI adapter; kernels do not see it
     SCRATCH = "scratch"  # working space for the kernels
 
 
@@ -43,6 +55,18 @@ class Variable:
     budget: Literal["", "in", "out", "stored"] = ""
     essential: bool = False
     """Computed even when an ensemble is only scored."""
+    share_of: str = ""
+    """The key of the store that this is a tracer's share of. A store's shares sum to 1."""
+    starts_from: str = ""
+    """A parameter that a host sets as well when it sets this store before the first step."""
+    over_day: Literal["mean", "min", "max"] = "mean"
+    """How an input's hours make a day."""
+    listed: bool = True
+    """Whether hosts find its name in the lists of inputs and outputs."""
+
+    @property
+    def host_grid(self) -> str:
+        return SCALAR if self.spread else self.grid
 
     @property
     def per_member(self) -> bool:
@@ -51,6 +75,41 @@ class Variable:
     @property
     def is_rate(self) -> bool:
         return self.units == "mm d-1"
+
+    def fault(self, values: Floats) -> str | None:
+        """Why the variable cannot take these values, or None if it can."""
+        low, high = self.bounds
+        if len(values) == 1 and low <= (value := values.item()) <= high and math.isfinite(value):
+            return None  # the usual case, without NumPy's overhead
+        bad = ~((values >= low) & (values <= high) & np.isfinite(values))
+        if not bad.any():
+            return None
+        at = int(bad.argmax())
+        span = f"of at least {low:g}" if high == math.inf else f"from {low:g} to {high:g}"
+        kelvin = " That looks like kelvin." if self.units == "degC" and values[at] > 150 else ""
+        return f"{self._quote(values, at)}.{kelvin} Give a finite value {span}, in '{self.units}'."
+
+    def excess(self, variables: Mapping[str, "Variable"], values: Mapping[str, Floats]) -> str | None:
+        """What to say if the variable is above its `at_most`."""
+        own, ceiling = values[self.key], values[self.at_most or self.key]
+        if not (own > ceiling).any():
+            return None
+        at = int((own > ceiling).argmax())
+        return f"{self._quote(own, at)}, above '{variables[self.at_most].name}' of {ceiling[at]:g}. Put them in order."
+
+    def _quote(self, values: Floats, at: int) -> str:
+        return f"'{self.name}' is {values[at]:g}" + (f" at index {at}" if len(values) > 1 else "")
+
+
+def store_faults(variables: Mapping[str, Variable], values: Mapping[str, Floats]) -> list[str]:
+    """What is impossible in a set of stores, by key."""
+    stores = [variable for variable in variables.values() if variable.role is Role.STORE]
+    faults = [fault for each in stores if (fault := each.fault(values[each.key]) or each.excess(variables, values))]
+    for store in stores:
+        shares = [values[each.key] for each in stores if each.share_of == store.key]
+        if shares and (abs(np.sum(shares, axis=0) - 1) > 1e-6).any():
+            faults.append(f"the shares of the sources in '{store.name}' do not sum to 1. Set them so that they do.")
+    return faults
 
 
 @dataclass(frozen=True)
@@ -66,6 +125,10 @@ class Parameter:
     """Takes whole numbers only."""
     range: tuple[float, float] | None = None
     """What is sampled when a study gives no `ranges`."""
+    sets_start: bool = False
+    """It only sets the starting stores."""
+    by_height: bool = False
+    """It only carries the weather from its elevation to the bands."""
     drains_per_step: bool = False
     """A share of a store that leaves in each step: its default and range follow the step's length."""
 
@@ -77,7 +140,7 @@ class Parameter:
     def fault(self, value: float) -> str | None:
         """Why the parameter cannot take this value, or None if it can."""
         low, high = self.bounds
-        units = "" if self.units == "1" else f" {self.units}"
+        units = "" if self.units == "1" else f" {_SPOKEN.get(self.units, self.units)}"
         if not low <= value <= high:
             return f"{value:g} is out of bounds. Give a value from {low:g} to {high:g}{units}."
         if self.whole and value != round(value):
@@ -113,3 +176,13 @@ def flux(
     return Variable(
         key, Role.OUTPUT, description, name, "mm d-1", bounds=bounds, column=column, budget=budget, essential=essential
     )
+
+
+def band_flux(key: str, description: str, budget: Literal["", "in", "out"] = "") -> Variable:
+    """A rate over one whole band, for `headwater trace`."""
+    return Variable(key, Role.OUTPUT, description, units="mm d-1", grid=BANDS, budget=budget)
+
+
+def band_value(key: str, units: str, description: str, budget: Literal["", "stored"] = "") -> Variable:
+    """Another value of one band, for `headwater trace`."""
+    return Variable(key, Role.OUTPUT, description, units=units, grid=BANDS, bounds=ANY, budget=budget)

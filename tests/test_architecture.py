@@ -47,6 +47,7 @@ def test_the_command_line_starts_without_numba():
     assert not {"numba", "pandas"} & set(python("import sys, headwater._cli; print(*sys.modules)").split())
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("model", ["srm", "glacier"])
 def test_a_second_process_compiles_nothing(tmp_path, model):
     code = f"""

@@ -1,5 +1,7 @@
 """Each message names the file, the row or key, the value and the remedy."""
 
+import warnings
+
 import pandas as pd
 import pytest
 
@@ -35,6 +37,8 @@ def drop_lines(path, *lines):
         ("weather.csv", 6, "precip_mm", "9999", "more than has ever fallen"),
         ("weather.csv", 6, "precip_mm", "1,5", "more cells than the header"),
         ("weather.csv", 6, "tmax_c", "278.2", "in kelvin, write `weather: {file: weather.csv, units: {tmax: K}}`"),
+        ("weather.csv", 6, "tmax_c", "72", "in °F, write"),
+        ("weather.csv", 6, "tmin_c", "-99.9", "below -90 °C"),
         ("weather.csv", 6, "tmin_c", "40", "tmin_c is 40, above tmax_c"),
         ("weather.csv", 6, "date", "2001-02-30", "'2001-02-30' is not a date"),
         ("discharge.csv", 6, "date", "2001-01-02", "2001-01-02 is a duplicate of line 3"),
@@ -66,6 +70,9 @@ def test_a_bad_cell(tmp_path, file, line, column, text, expected):
         ("srm", {"ranges": {"srm.ddf": 3}}, "3 is not a range"),
         ("srm", {"srm": {"lapse_rate": 6.5}}, "6.5 is out of bounds"),
         ("srm", {"srm": {"ddf": "3 mm"}}, "'3 mm' is not a number"),
+        ("srm", {"srm": {"ddf:3": None}}, "Put a space after the colon"),
+        ("srm", {"ranges": {"srm": {"ddf": [1, 2]}}}, "Write each name in full"),
+        ("glacier", {"observed": {"mass_balance": {"years": 2002, "mm_we_per_year": -0.75}}}, "metres. Write -750"),
         ("srm", {"srm": {"ddf": True}}, "True is not a number"),
         ("srm", {"srm": {"ddf": [1, 2]}}, "not twelve numbers"),
         ("srm", {"srm": {"ddf": {"13-01": 2}}}, "'13-01' is not a day of the year"),
@@ -116,7 +123,7 @@ def test_a_bad_key(tmp_path, model, changes, expected):
             "a0: &a0 [1, 1]\n" + "".join(f"a{n + 1}: &a{n + 1} [*a{n}, *a{n}, *a{n}]\n" for n in range(30)),
             "over 100,000",
         ),
-        ("model: !!python/object/apply:os.getcwd []", "is not a choice"),
+        ("model: !!python/object/apply:os.getcwd []", "is not a chain"),
     ],
 )
 def test_a_bad_study_file(tmp_path, text, expected):
@@ -139,8 +146,8 @@ def test_a_file_in_kelvin_gives_a_short_list(tmp_path):
         tmp_path / "weather.csv", index=False
     )
     found = problems(study)
-    assert len(found) == 6
-    assert "1,092 more like this" in found[2]
+    assert len(found) == 2
+    assert "1,094 more like this" in found[0]
 
 
 @pytest.mark.parametrize("bands", [BANDS[:3], BANDS.assign(zone=["z1", "z2", "z3", "top"])])
@@ -182,6 +189,13 @@ def test_all_problems_come_at_once_with_status_2_and_nothing_written(tmp_path, c
     ("changes", "expected"),
     [
         ({"basin": {"latitude": None}}, "northern hemisphere"),
+        ({"basin": {"latitude": -46}}, "seasons look upside down"),
+        ({"srm": {"lapse_rate": -0.65}}, "warmer upward"),
+        ({"forcing": {"elevation_m": 2.107}}, "Is it in km"),
+        (
+            {"observed": {"discharge": {"file": "discharge.csv", "units": {"discharge": "l/s"}}}},
+            "far below the weather's",
+        ),
         ({"glacier": {"ddf_ice": 5}}, "`glacier` is not used"),
         ({"periods": {"calibration": "1999-2002"}}, "1999-2000 cannot be scored"),
     ],
@@ -196,3 +210,45 @@ def test_a_misspelt_glacier_column_is_warned_of(tmp_path):
     BANDS.rename(columns={"glacier_area_km2": "glacier_km2"}).to_csv(tmp_path / "bands.csv", index=False)
     with pytest.warns(headwater.HeadwaterWarning, match="'glacier_km2' is not used. Did you mean 'glacier_area_km2'"):
         headwater.load(study)
+
+
+@pytest.mark.parametrize(
+    ("file", "column", "change", "expected"),
+    [
+        ("discharge.csv", "discharge_m3s", lambda flow: flow * 1000, "far above the weather's precipitation"),
+        ("discharge.csv", "discharge_m3s", lambda flow: flow.mask(flow.index == 5, 99), "line 7: discharge_m3s is 99"),
+        ("discharge.csv", "discharge_m3s", lambda flow: flow.mask(flow.index >= 730, 0), "0 all through 2003"),
+        ("weather.csv", "precip_mm", lambda depth: depth / 1000, "Is it in metres"),
+        ("weather.csv", "precip_mm", lambda depth: depth.mask(depth.index == 5, 999.9), "Is it a missing value"),
+        ("weather.csv", "tmin_c", lambda cold: cold.mask(cold.index == 200, -50), "line 202: tmin_c is -50"),
+        ("weather.csv", ["tmin_c", "tmax_c"], lambda degrees: (degrees * 1.8 + 25).clip(upper=59), "Is it in °F"),
+        ("bands.csv", "elevation_m", lambda height: height / 1000, "in km"),
+    ],
+)
+def test_what_is_implausible_is_warned_of(tmp_path, file, column, change, expected):
+    study = synthetic(tmp_path, "srm")
+    with warnings.catch_warnings():
+        warnings.simplefilter("error")
+        headwater.load(study)
+    table = pd.read_csv(tmp_path / file)
+    table[column] = change(table[column])
+    table.to_csv(tmp_path / file, index=False)
+    with pytest.warns(headwater.HeadwaterWarning, match=expected):
+        headwater.load(study)
+
+
+def test_a_mass_balance_table_in_metres_is_caught(tmp_path):
+    study = synthetic(tmp_path, "glacier", observed={"mass_balance": "balance.csv"})
+    (tmp_path / "balance.csv").write_text("year,annual_mm_we\n2002,-0.9\n2003,0.25\n")
+    assert "seem to be metres" in problems(study)[0]
+    edit(study, observed={"mass_balance": {"file": "balance.csv", "units": {"annual": "m"}}})
+    compared = headwater.run(headwater.load(study)).summary["glacier"]["observed_mass_balance"]
+    assert compared["observed_mm_we_per_year"] == -325
+
+
+def test_a_result_that_contradicts_the_glaciers_observations_says_so(tmp_path):
+    observed = {"mass_balance": {"years": "2002-2003", "mm_we_per_year": -4000}, "glacier_area": "area.csv"}
+    study = synthetic(tmp_path, "glacier", observed=observed, sixpar={"um": 50}, glue={"samples": 5})
+    (tmp_path / "area.csv").write_text("year,glacier_area_km2\n2003,10\n")
+    said = " ".join(headwater.glue(headwater.load(study), quiet=True).summary["warnings"])
+    assert all(part in said for part in ("-4,000 was observed", "10 km² was observed", "its values of sixpar.um"))

@@ -54,6 +54,7 @@ def test_an_unknown_example(tmp_path, capsys):
     assert not (tmp_path / "new").exists()
 
 
+@pytest.mark.slow
 def test_the_demo_needs_no_arguments_and_says_that_it_is_synthetic(tmp_path, monkeypatch, capsys):
     monkeypatch.chdir(tmp_path)
     assert command("demo") == 0

@@ -209,3 +209,30 @@ def test_annual_figures_are_for_whole_balance_years(tmp_path):
     assert summary["observed_mass_balance"]["observed_mm_we_per_year"] == -155
     expected = balance["2001-10":"2003-09"].sum() / 2
     assert summary["observed_mass_balance"]["simulated_mm_we_per_year"] == pytest.approx(expected)
+
+
+def test_warm_up_years_are_not_compared_with_the_observed_balance(tmp_path):
+    study = synthetic(tmp_path, "glacier", 5, warm_up_years=2, observed={"mass_balance": "balance.csv"})
+    (tmp_path / "balance.csv").write_text("year,annual_mm_we\n2002,-900\n2003,-700\n2004,-300\n2005,-100\n")
+    compared = headwater.run(headwater.load(study)).summary["glacier"]["observed_mass_balance"]
+    assert (compared["years"], compared["observed_mm_we_per_year"]) == ([2004, 2005], -200)
+
+
+def test_a_mean_copied_into_tmin_and_tmax_is_taken_as_a_mean(tmp_path):
+    study, table = synthetic(tmp_path, "glacier"), weather()
+    table.assign(tmean_c=table["tmax_c"]).drop(columns=["tmin_c", "tmax_c"]).to_csv(tmp_path / "weather.csv")
+    expected = headwater.run(headwater.load(study)).series
+    table.assign(tmin_c=table["tmax_c"]).to_csv(tmp_path / "weather.csv")
+    pd.testing.assert_frame_equal(headwater.run(headwater.load(study)).series, expected)
+
+
+def test_a_band_that_is_all_glacier_has_no_snow_on_the_ground(tmp_path):
+    model = hosted(tmp_path, BmiGlacier, [band(iced=10)])
+    step(model, -9, -5, 50)
+    assert value(model, "land_surface~ice-free_snowpack__liquid-equivalent_depth") == 0
+
+
+def test_an_unused_snow_cover_file_does_not_shorten_the_run(tmp_path):
+    study = synthetic(tmp_path, "glacier", forcing={"snow_cover": "cover.csv"})
+    (tmp_path / "cover.csv").write_text("date,a,b,c,d\n2002-03-01,1,1,1,1\n2002-06-30,1,1,1,1\n")
+    assert len(headwater.run(headwater.load(study)).series) == 36

@@ -141,6 +141,8 @@ def test_simulate_takes_seasons_and_gives_other_series(tmp_path):
     sets = pd.DataFrame({"srm.c_snow.09-01": [0.2, 0.5], "srm.c_snow.04-15": [0.9, 0.5]}, index=[7, 3])
     runs = headwater.simulate(headwater.load(study), sets, variables=["discharge_m3s", "runoff_snow_mm"])
     expected = headwater.run(headwater.load(edit(study, srm={"c_snow": {"04-15": 0.9, "09-01": 0.2}}))).series
+    alone = headwater.simulate(headwater.load(study), sets.loc[7].to_dict())["discharge_m3s"]
+    assert np.array_equal(alone[0], runs["discharge_m3s"][0])
     assert runs["discharge_m3s"].dims == ("member", "time")
     assert np.array_equal(runs["time"], expected.index)
     for name in runs:
@@ -153,3 +155,10 @@ def test_simulate_reports_every_bad_column_and_value(tmp_path):
         headwater.simulate(headwater.load(synthetic(tmp_path, "srm")), sets)
     expected = ["Did you mean 'srm.c_snow'", "row 1: -1 is out of bounds", "row 0: 'nan' is not", "not a whole number"]
     assert all(part in problem for part, problem in zip(expected, error.value.problems, strict=True))
+
+
+@pytest.mark.parametrize("days", [["07-01"], ["04-01", "07-01"]])
+def test_simulate_refuses_only_some_of_a_parameters_seasons(tmp_path, days):
+    study = synthetic(tmp_path, "srm", srm={"c_snow": {"04-01": 0.9, "07-01": 0.3, "10-01": 0.5}})
+    with pytest.raises(headwater.InputError, match="a column for every season"):
+        headwater.simulate(headwater.load(study), pd.DataFrame({f"srm.c_snow.{day}": [0.3] for day in days}))

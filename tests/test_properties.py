@@ -29,7 +29,7 @@ def cases(tmp_path_factory):
 
 def any_member(case):
     columns = {}
-    for setup in case.setups:
+    for setup in case.stages:
         for parameter in setup.component.parameters:
             name = f"{setup.component.name}.{parameter.name}"
             number = st.integers(*parameter.bounds) if parameter.whole else st.floats(*parameter.bounds)
@@ -56,7 +56,7 @@ def test_water_is_never_negative_and_never_lost(cases, kind, data):
     case = cases(*kind)
     simulation = simulate_in_full(case, data.draw(any_member(case)))
     series = simulation.series
-    for setup, stores in zip(case.setups, simulation.stores, strict=True):
+    for setup, stores in zip(case.stages, simulation.stores, strict=True):
         for variable in setup.variables.values():
             if variable.column and variable.bounds[0] == 0:
                 assert series[variable.column].min() >= 0, variable.column
@@ -71,11 +71,11 @@ def test_water_is_never_negative_and_never_lost(cases, kind, data):
 
 def test_the_budget_notices_a_term_that_is_left_out(cases):
     case = cases("srm", "day", True)
-    (setup,) = case.setups
+    (setup,) = case.stages
     variables = tuple(
         dataclasses.replace(each, budget="") if each.key == "held_rain" else each for each in setup.component.variables
     )
     leaky = dataclasses.replace(setup, component=dataclasses.replace(setup.component, variables=variables))
-    simulation = simulate_in_full(dataclasses.replace(case, setups=(leaky,)), Members(1, {}))
+    simulation = simulate_in_full(dataclasses.replace(case, stages=(leaky,)), Members(1, {}))
     assert simulation.water_balance["residual_mm"] == pytest.approx(simulation.series["rain_held_mm"].sum())
     assert simulation.water_balance["residual_mm"] > 100

@@ -184,3 +184,36 @@ def test_the_envelope_ignores_recessions_that_rain_slowed():
     slowed = np.where(np.arange(len(log_k)) % 2, log_k / 3, log_k)
     assert fit_recession(log_flow, slowed, "envelope") == pytest.approx((0.98, 0.04))
     assert fit_recession(log_flow, slowed, "regression")[1] < 0.03
+
+
+@pytest.mark.parametrize(
+    "header", ["2600.0,1500.0,3300.0,2200.0", "2610 m,1490 m,3300 m,2200 m", "sca_2600,sca_1500,sca_3300,sca_2200"]
+)
+def test_snow_cover_columns_are_matched_by_elevation(tmp_path, header):
+    study = synthetic(tmp_path, "srm")
+    (tmp_path / "cover.csv").write_text(f"date,{header}\n2001-03-01,0.3,0.1,0.4,0.2\n2001-03-02,1,1,1,1\n")
+    assert value(started(BmiSrm, study), COVER) == pytest.approx([0.1, 0.2, 0.3, 0.4])
+
+
+def test_monthly_snow_cover_is_warned_of(tmp_path):
+    study = synthetic(tmp_path, "srm")
+    pd.read_csv(tmp_path / "cover.csv", index_col=0, parse_dates=True).resample("MS").mean().to_csv(
+        tmp_path / "cover.csv"
+    )
+    with pytest.warns(headwater.HeadwaterWarning, match="date them on the 15th"):
+        started(BmiSrm, study)
+
+
+@pytest.mark.parametrize("flow", [0.0, 50.0])
+def test_setting_discharge_before_the_first_step_sets_the_starting_flow(tmp_path, flow):
+    model = hosted(tmp_path, BmiSrm, ONE_ZONE)
+    model.set_value(DISCHARGE, np.array([flow]))
+    assert flows(model, [(10, 9, 0)]) == pytest.approx([flow])
+    assert value(model, "channel_water~created__volume_flux") == 0
+
+
+def test_a_store_that_the_host_set_does_not_follow_a_later_parameter(tmp_path):
+    model = hosted(tmp_path, BmiSrm, ONE_ZONE, srm={"initial_discharge_m3s": 10})
+    model.set_value("channel_water~lagged__volume_flow_rate", np.zeros(31))
+    model.set_value("lag_hours", np.array([90.0]))
+    assert not value(model, "channel_water~lagged__volume_flow_rate").any()

@@ -5,6 +5,7 @@ from pathlib import Path
 
 import numpy as np
 import pandas as pd
+import pytest
 
 import headwater
 
@@ -24,3 +25,12 @@ def test_a_result_of_format_1_opens_whole(tmp_path):
     result.save(tmp_path / "new")
     for name in ("series", "members", "glacier_years"):
         pd.testing.assert_frame_equal(*(pd.read_csv(tmp_path / age / f"{name}.csv") for age in ("new", "old")))
+
+
+@pytest.mark.parametrize("model", ["srm", "glacier"])
+def test_a_state_of_format_1_goes_on_as_it_did(model):
+    folder = STORED / "state-1" / model
+    series = headwater.run(headwater.load(folder / "study.yaml")).series
+    np.testing.assert_allclose(
+        series["discharge_m3s"], pd.read_csv(folder / "unbroken.csv")["discharge_m3s"], rtol=1e-12
+    )

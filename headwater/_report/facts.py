@@ -59,7 +59,7 @@ def _glue(summary: dict[str, Any]) -> Facts:
         title,
         ["Period", "ARIL", "PCI", "PUCI"],
         rows if glue["behavioural"] else [],
-        note if glue["behavioural"] else "",
+        note if glue["behavioural"] else "There is no interval. The figures show the set with the best NSE.",
     )
 
 

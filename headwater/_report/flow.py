@@ -137,8 +137,10 @@ def flow_duration(summary: dict[str, Any], series: pd.DataFrame) -> Plot:
     positive = flows[flows > 0]
     if len(positive):
         axes.set_yscale("log")
-        axes.set_ylim(max(positive.min(), positive.max() * 1e-4) / 1.3, positive.max() * 1.3)
-        axes.yaxis.set_major_locator(LogLocator(subs=(1, 2, 5)))
+        lowest = max(positive.min(), compared["discharge_m3s"].max() * 1e-4)  # a dry spell must not squash the rest
+        lowest = min(lowest, np.median(positive))
+        axes.set_ylim(lowest / 1.3, positive.max() * 1.3)
+        axes.yaxis.set_major_locator(LogLocator(subs=(1, 2, 5) if positive.max() < 3e3 * lowest else (1,)))
         axes.yaxis.set_major_formatter("{x:g}")
         axes.yaxis.set_minor_formatter("")
     axes.set(xlabel="Share of time exceeded (%)", ylabel=style.DISCHARGE, xlim=(0, 100))
@@ -147,7 +149,7 @@ def flow_duration(summary: dict[str, Any], series: pd.DataFrame) -> Plot:
 
 
 def inputs(table: pd.DataFrame) -> Plot:
-    kinds = {"_c": "Temperature (°C)", "_mm": "Depth (mm)", "cover": "Snow cover", "_m3s": style.DISCHARGE}
+    kinds = {"_c": "Temperature (°C)", "_mm": "Water (mm a step)", "cover": "Snow cover", "_m3s": style.DISCHARGE}
     known = table.dropna(axis=1, how="all")
     groups = {label: [name for name in known if str(name).endswith(ending)] for ending, label in kinds.items()}
     groups = {label: names for label, names in groups.items() if names}
@@ -156,6 +158,6 @@ def inputs(table: pd.DataFrame) -> Plot:
         for name, colour in zip(names, (style.SIMULATED, style.ACCENT, style.OBSERVED), strict=False):
             each.plot(known[name], lw=0.6, color=colour, label=name)
         each.set_ylabel(label)
-        each.legend(loc="upper right", fontsize=8, ncols=3)
+        each.legend(loc="lower right", bbox_to_anchor=(1, 0.97), fontsize=8, ncols=3, frameon=False)
         date_axis(each)
     return Plot("Inputs", "As the model gets them, for each step. Snow cover is the mean over the basin.", figure)

@@ -12,6 +12,7 @@ from markupsafe import Markup, escape
 
 from headwater._report import flow, parameters, water
 from headwater._report.facts import Facts, headline_facts, number
+from headwater._report.steps import trace_facts
 from headwater._report.style import Plot, as_data_url
 
 _TEMPLATES = jinja2.Environment(
@@ -22,7 +23,7 @@ _TEMPLATES = jinja2.Environment(
     lstrip_blocks=True,
 )
 _TEMPLATES.filters["code_spans"] = lambda text: Markup(re.sub("`([^`]+)`", r"<code>\1</code>", str(escape(text))))
-_KINDS = {"run": "Simulation", "glue": "GLUE uncertainty analysis", "check": "Check of the inputs"}
+_KINDS = {"run": "Simulation", "glue": "GLUE uncertainty analysis", "check": "Check of the inputs", "trace": "Trace"}
 
 
 def render(summary: dict[str, Any], tables: Mapping[str, pd.DataFrame]) -> str:
@@ -32,7 +33,11 @@ def render(summary: dict[str, Any], tables: Mapping[str, pd.DataFrame]) -> str:
         title=summary["name"],
         kind=_KINDS[summary["command"]],
         summary=summary,
-        facts=[*headline_facts(summary), *_parameter_facts(summary, tables)],
+        facts=[
+            *headline_facts(summary),
+            *_parameter_facts(summary, tables),
+            *(trace_facts(summary, tables["trace"], 8) if "trace" in tables else ()),
+        ],
         figures=figures,
         study=yaml.safe_dump(summary["study"], sort_keys=False, allow_unicode=True, default_flow_style=None),
     )
@@ -54,7 +59,7 @@ def _plots(summary: dict[str, Any], tables: Mapping[str, pd.DataFrame]) -> Itera
         yield parameters.dotty(summary, tables["members"])
     if len(tables.get("glacier_years", ())):
         yield water.glacier(summary, tables["glacier_years"])
-    if "water_balance" in summary:
+    if summary.get("water_balance", {}).get("storage_change_mm"):
         yield water.budget(summary)
 
 

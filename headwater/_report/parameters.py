@@ -19,7 +19,7 @@ def dotty(summary: dict[str, Any], members: pd.DataFrame) -> Plot:
     rows = math.ceil(len(names) / columns)
     figure, axes = style.panels(0.5 + (3.0 if rows == 1 else 2.2) * rows, rows, columns, sharey=True)
     best = members.loc[glue["best_member"]]
-    floor = max(np.nanmin(members["nse"]), min(0.0, best["nse"] - 1, threshold - 0.2))
+    floor = max(np.nanmin(members["nse"]), min(0.0, best["nse"] - 1, threshold - 0.2, 3 * best["nse"]))
     visible = members[members["nse"] >= floor]
     kinds = [
         ("Rejected", visible[~visible["behavioural"]], style.MUTED),
@@ -28,12 +28,15 @@ def dotty(summary: dict[str, Any], members: pd.DataFrame) -> Plot:
     for each, name in zip(axes, names, strict=False):
         for label, sets, colour in kinds:
             shown = sets.iloc[:: max(1, math.ceil(len(sets) / _MOST_DOTS))]
-            each.plot(shown[name], shown["nse"], ".", ms=2 if len(shown) > 300 else 5, mew=0, color=colour, alpha=0.6)
+            each.plot(
+                shown[name], shown["nse"], ".", ms=2.5 if len(shown) > 3000 else 4.5, mew=0, color=colour, alpha=0.7
+            )
             each.plot([], [], "o", color=colour, label=label)
         each.plot(best[name], best["nse"], "*", ms=11, color=style.ACCENT, label="Best set")
         each.axhline(threshold, color=style.OBSERVED, lw=0.8, ls="--", label="NSE threshold")
         each.set_xlabel(name, parse_math=False)
-    axes[0].set_ylim(floor - 0.02, 1)
+    ceiling = 1.0 if best["nse"] > threshold - 1 else best["nse"] + 0.1 * (best["nse"] - floor)
+    axes[0].set_ylim(floor - 0.03 * (ceiling - floor) - 1e-6, ceiling)
     for each in axes[::columns]:
         each.set_ylabel("Calibration NSE")
     for each in axes[len(names) :]:

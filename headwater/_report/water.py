@@ -18,7 +18,7 @@ def glacier(summary: dict[str, Any], years: pd.DataFrame) -> Plot:
     figure, (area, volume, balance) = style.panels(3.3, 1, 3, width_ratios=(1, 1, 1.4))
     area.plot(years["glacier_area_km2"], ".-", ms=3, color=style.SIMULATED, label="Simulated")
     volume.plot(years["ice_volume_km3"], ".-", ms=3, color=style.SIMULATED)
-    balance.bar(years.index, years["mass_balance_mm_we"], color=style.SIMULATED)
+    balance.bar(years.index, years["mass_balance_mm_we"], color=style.INTERVAL)
     balance.axhline(0, color=style.OBSERVED, lw=0.6)
     if years["observed_area_km2"].notna().any():
         area.plot(years["observed_area_km2"], "o", color=style.OBSERVED, ms=4, label="Observed")

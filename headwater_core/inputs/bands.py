@@ -14,8 +14,8 @@ from headwater_core.tables.table import Column, Table, open_table
 from headwater_core.tables.units import AREA, LENGTH
 
 _ZONE = Column("zone", "zone")
-_ELEVATION = Column("elevation_m", "elevation", LENGTH, (-500, 9000), "ft")
-_AREA = Column("area_km2", "area", AREA, (0, 1e6), "m2")
+_ELEVATION = Column("elevation_m", "elevation", LENGTH, (-500, 9000), "ft", complete=True)
+_AREA = Column("area_km2", "area", AREA, (0, 1e6), "m2", complete=True)
 GLACIER_AREA = Column("glacier_area_km2", "glacier_area", AREA, (0, 1e6), "m2")
 _THICKNESS = Column("ice_thickness_m", "ice_thickness", LENGTH, (0, 5000))
 _COLUMNS = (_ZONE, _ELEVATION, _AREA, GLACIER_AREA, _THICKNESS)
@@ -35,6 +35,14 @@ class Bands:
 
     def __len__(self) -> int:
         return len(self.area)
+
+    def as_lists(self) -> dict[str, list[float | None]]:
+        """What tells this basin from another."""
+        columns = (self.elevation, self.area, self.glacier_area, self.ice_thickness)
+        return {
+            column.header: [None if math.isnan(value) else value for value in values.tolist()]
+            for column, values in zip(_COLUMNS[1:], columns, strict=True)
+        }
 
     @property
     def total_area(self) -> float:

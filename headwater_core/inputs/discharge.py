@@ -49,8 +49,7 @@ def read_discharge(source: Source, step: str | None) -> Discharge | None:
         return None
     if timeline.monthly and step == "day":
         table.findings.problem(
-            f"{table.name} has a row for each month, and the run's step is a day."
-            " Give daily discharge, or run by month."
+            f"{table.name} has a row for each month, and the run's step is a day. Give daily discharge."
         )
         return None
     return Discharge(timeline, values)

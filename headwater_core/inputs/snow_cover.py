@@ -1,5 +1,6 @@
 """The snow-covered share of each band, from cloudy or infrequent images."""
 
+import re
 from dataclasses import dataclass
 
 import numpy as np
@@ -76,6 +77,11 @@ def read_snow_cover(source: Source, bands: Bands | None) -> SnowCover | None:
             table.findings.problem(f"{table.name}: {show(column.header)} has no values. Give some for each band.")
     if dates is None or any(np.isnan(band).all() for band in values):
         return None
+    if len(dates) >= 6 and any((days == days.astype("M8[M]")).all() for days in (dates, dates + DAY)):
+        table.findings.warn(
+            f"{table.name} has a row at the turn of each month, and each is taken as an image of that day."
+            " If they are monthly means, date them on the 15th."
+        )
     order = np.argsort(dates, kind="stable")
     known = [order[~np.isnan(band[order])] for band in values]
     cover = SnowCover(
@@ -94,11 +100,10 @@ def _band_columns(table: Table, bands: Bands | None) -> list[Column] | None:
     headers = [header for header in table.unused_headers() if not _holds_words(table, header)]
     names = headers
     if bands is not None:
-        elevations = [f"{elevation:g}" for elevation in bands.elevation]
         if bands.zones:
             names = list(bands.zones)
-        elif sorted(elevations) == sorted(headers):
-            names = elevations
+        elif len(headers) == len(bands):
+            names = _by_elevation(headers, bands) or headers
         wanted = [plain_name(table.source.columns.get(name, name)) for name in names]
         absent = [name for name in wanted if name not in map(plain_name, headers)]
         if absent or len(names) != len(bands) or (len(headers) != len(bands) and not table.source.columns):
@@ -110,6 +115,16 @@ def _band_columns(table: Table, bands: Bands | None) -> list[Column] | None:
             )
             return None
     return [Column(name, "snow_cover", FRACTION, (0, 1), "percent") for name in names] or None
+
+
+def _by_elevation(headers: list[str], bands: Bands) -> list[str] | None:
+    """If each header holds an elevation, like `1500.0` or `sca_1500m`, the header of each band's rank."""
+    numbers = [re.search(r"\d{3,4}(\.\d+)?", header) for header in headers]
+    heights = [float(number[0]) for number in numbers if number]
+    if len(set(heights)) < len(headers) or max(heights) < 100:
+        return None
+    upward = [headers[position] for position in np.argsort(heights)]
+    return [upward[rank] for rank in np.argsort(np.argsort(bands.elevation, kind="stable"))]
 
 
 def _holds_words(table: Table, header: str) -> bool:

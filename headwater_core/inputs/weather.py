@@ -5,19 +5,21 @@ from dataclasses import dataclass
 import numpy as np
 
 from headwater_core.arrays import Dates, Floats
-from headwater_core.clock import DAY, Clock, first_of_month, last_of_month
-from headwater_core.common import TEMPERATURE_BOUNDS, WETTEST_DAY_MM
+from headwater_core.clock import DAY, MONTH, Clock, first_of_month, last_of_month
+from headwater_core.common import WETTEST_DAY_MM
 from headwater_core.inputs.series import Timeline, read_timeline
 from headwater_core.seasons import month_numbers
 from headwater_core.tables.source import Source
 from headwater_core.tables.table import DATE, Column, open_table
 from headwater_core.tables.units import DEPTH, TEMPERATURE
 
+_RECORDED_TEMPERATURES = (-90.0, 60.0)
 TMEAN, TMIN, TMAX = (
-    Column(f"{name}_c", name, TEMPERATURE, TEMPERATURE_BOUNDS, "K") for name in ("tmean", "tmin", "tmax")
+    Column(f"{name}_c", name, TEMPERATURE, _RECORDED_TEMPERATURES, "K", complete=True)
+    for name in ("tmean", "tmin", "tmax")
 )
-PRECIP = Column("precip_mm", "precip", DEPTH, (0, 10_000))
-PET = Column("pet_mm", "pet", DEPTH, (0, 1000))
+PRECIP = Column("precip_mm", "precip", DEPTH, (0, 10_000), complete=True)
+PET = Column("pet_mm", "pet", DEPTH, (0, 1000), complete=True)
 _COLUMNS = (TMEAN, TMIN, TMAX, PRECIP, PET)
 _GAPS_SHOWN = 5
 
@@ -37,6 +39,11 @@ class Weather:
     @property
     def has_range(self) -> bool:
         return TMIN in self.values and TMAX in self.values
+
+    @property
+    def has_true_range(self) -> bool:
+        """A mean that was copied into both columns is no range."""
+        return self.has_range and bool((self.values[TMIN] < self.values[TMAX]).any())
 
     @property
     def mean_columns(self) -> tuple[Column, ...]:
@@ -62,8 +69,8 @@ class Weather:
 
     def report_gaps(self, clock: Clock) -> None:
         timeline = self.timeline
-        units = timeline.dates.astype("M8[M]" if timeline.monthly else "M8[D]")
-        begins, ends = (units[:-1] + 1).astype("M8[D]"), timeline.dates[1:] - DAY
+        following = timeline.dates.astype("M8[M]") + MONTH if timeline.monthly else timeline.dates + DAY
+        begins, ends = following[:-1].astype("M8[D]"), timeline.dates[1:] - DAY
         gaps = np.flatnonzero((begins <= ends) & (begins <= clock.end) & (ends >= clock.start))
         for count, gap in enumerate(gaps[:_GAPS_SHOWN], start=1):
             span = f"{begins[gap]}" if begins[gap] == ends[gap] else f"{begins[gap]} to {ends[gap]}"
@@ -83,12 +90,11 @@ class Weather:
 
     def temperature_range(self, clock: Clock) -> tuple[Floats, Floats]:
         """Tmin and Tmax. From daily means alone, a month's are its mean ∓ √3 standard deviations."""
-        if self.has_range:
-            return self._mean(self.values[TMIN], clock), self._mean(self.values[TMAX], clock)
-        mean = self.mean_temperature(clock)
-        if self.timeline.monthly or clock.step == "day":
-            return mean, mean
-        daily = self.timeline.values_on(clock.every_day, self.values[TMEAN])
+        columns = self.range_columns
+        lowest, highest = (self._mean(self.values[column], clock) for column in (columns[0], columns[-1]))
+        if self.has_true_range or self.timeline.monthly or clock.step == "day":
+            return lowest, highest
+        mean, daily = lowest, self.timeline.values_on(clock.every_day, self.values[columns[0]])
         variance = clock.mean_by_step((daily - np.repeat(mean, clock.days.astype(int))) ** 2)
         return mean - np.sqrt(3 * variance), mean + np.sqrt(3 * variance)
 

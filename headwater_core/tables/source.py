@@ -21,9 +21,16 @@ class Source:
     encoding: str | None = None
     decimal: str | None = None
 
+    @property
+    def label(self) -> str:
+        """The path as the study has it."""
+        entry = self.owner.get(self.key)
+        written = entry.get("file") if isinstance(entry, dict) else entry
+        return written if isinstance(written, str) else self.path.name
+
     def remedy(self, setting: str) -> str:
         """How the entry would look with a setting added."""
-        return f"`{self.key}: {{file: {self.path.name}, {setting}}}`"
+        return f"`{self.key}: {{file: {self.label}, {setting}}}`"
 
 
 def read_source(owner: Section, key: str) -> Source | None:

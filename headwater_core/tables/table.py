@@ -18,7 +18,9 @@ from headwater_core.text_file import read_text
 
 MISSING_WORDS = {"", "na", "n/a", "#n/a", "nan", "null", "none"}
 _MISSING_NUMBERS = (-999.0, -9999.0)
+_UNIT_WORDS = {"K": "kelvin", "F": "°F"}
 _ROWS_SHOWN = 3
+_MANY_ROWS = 20  # so many faulty rows have one cause, and one example will do
 
 
 @dataclass(frozen=True)
@@ -30,6 +32,8 @@ class Column:
     bounds: tuple[float, float] = (-math.inf, math.inf)
     other_unit: str = ""
     """The unit to suggest for a value above the bounds."""
+    complete: bool = False
+    """Gaps are errors, so marking a value as missing is no remedy."""
 
 
 DATE = Column("date", "date")
@@ -38,7 +42,7 @@ DATE = Column("date", "date")
 class Table:
     def __init__(self, source: Source, cells: Cells) -> None:
         self.source = source
-        self.name = source.path.name
+        self.name = source.label
         self.findings = source.owner.findings
         self.cells = cells
         self._names = [plain_name(header) for header in cells.header]
@@ -54,8 +58,9 @@ class Table:
     def report(self, faulty: Flags, message: Callable[[int], str]) -> None:
         """Record a problem for the first few faulty rows, and count the rest."""
         rows = np.flatnonzero(faulty)
-        for count, row in enumerate(rows[:_ROWS_SHOWN], start=1):
-            more = len(rows) - count if count == _ROWS_SHOWN else 0
+        shown = 1 if len(rows) > _MANY_ROWS else _ROWS_SHOWN
+        for count, row in enumerate(rows[:shown], start=1):
+            more = len(rows) - count if count == shown else 0
             rest = f" ({more:,} more like this, up to line {self.cells.lines[rows[-1]]}.)" if more else ""
             self.findings.problem(f"{self.where(row)}: {message(row)}{rest}")
 
@@ -86,8 +91,8 @@ class Table:
         if not self.has(column):
             wanted = _setting(self.source.columns, column) or column.header
             self.findings.problem(
-                f"{self.name}: there is no column '{wanted}' among {show(', '.join(self.cells.header))}. Rename"
-                f" one, or name it: {self.source.remedy(f'columns: {{{column.name}: HEADER}}')}."
+                f"{self.name}: there is no column '{wanted}' among {', '.join(map(show, self.cells.header[:40]))}."
+                f" Rename one, or name it: {self.source.remedy(f'columns: {{{column.name}: HEADER}}')}."
             )
         return self.has(column)
 
@@ -109,6 +114,7 @@ class Table:
         empty = np.array([cell.casefold() in words for cell in cells])
         values = np.array([parse_number(cell, self._decimal) for cell in cells], dtype=np.float64)
         remedy = f"Mend it or, if it marks a missing value, write {self.source.remedy('missing: [...]')}."
+        remedy = "Mend it." if column.complete else remedy
         self.report(
             np.isnan(values) & ~empty, lambda row: f"{column.header} is {show(cells[row])}, not a number. {remedy}"
         )
@@ -123,14 +129,19 @@ class Table:
         low, high = column.bounds
         units = f" {column.quantity.units}".rstrip()
         too_low = "negative" if low == 0 else f"below {low:g}{units}"
-        self.report(values < low, lambda row: f"{column.header} is {cells[row]}, which is {too_low}. {remedy}")
-        if column.other_unit:
-            unit = "kelvin" if column.other_unit == "K" else column.other_unit
-            setting = f"units: {{{column.name}: {column.other_unit}}}"
-            remedy = f"Mend it or, if the column is in {unit}, write {self.source.remedy(setting)}."
-        self.report(
-            values > high, lambda row: f"{column.header} is {cells[row]}, which is above {high:g}{units}. {remedy}"
-        )
+        given = _setting(self.source.units, column)
+        taken = f" (taken to be in {given})" if given else ""
+        self.report(values < low, lambda row: f"{column.header} is {cells[row]}{taken}, which is {too_low}. {remedy}")
+
+        def too_high(row: int) -> str:
+            text = f"{column.header} is {cells[row]}{taken}, which is above {high:g}{units}."
+            other = "F" if column.other_unit == "K" and values[row] < 150 else column.other_unit
+            if given or not other or (other == "percent" and values[row] > 100):
+                return f"{text} {remedy}"
+            setting = self.source.remedy(f"units: {{{column.name}: {other}}}")
+            return f"{text} Mend it or, if the column is in {_UNIT_WORDS.get(other, other)}, write {setting}."
+
+        self.report(values > high, too_high)
         return np.where((values < low) | (values > high), np.nan, values)
 
     def _conversion(self, column: Column) -> tuple[float, float]:
@@ -138,7 +149,9 @@ class Table:
         conversion = (1.0, 0.0) if units is None else column.quantity.conversion(units)
         if conversion is None:
             remedy = suggest(units, column.quantity.conversions)
-            self.source.owner.problem(self.source.key, f"'{units}' is not a unit for {column.name}. {remedy}")
+            self.source.owner.problem(
+                self.source.key, f"'{units}' is not a unit for {column.name} in {self.name}. {remedy}"
+            )
         return conversion or (math.nan, 0.0)
 
     @cached_property
@@ -178,6 +191,12 @@ class Table:
             return None
         ordinals = np.array([date.toordinal() for date in parsed if date])
         dates = np.datetime64("0001-01-01") + (ordinals - 1).astype("m8[D]")
+        if len(set(cells)) == len(cells) > 1.5 * len(np.unique(dates)):
+            self.findings.problem(
+                f"{self.name} has several times of day for each date. Give a row for each day, with the day's totals"
+                " of depths and its means of the rest."
+            )
+            return None
         self.report_repeats(dates, "date")
         return dates
 
@@ -202,7 +221,7 @@ def open_table(source: Source, columns: Sequence[Column]) -> Table | None:
     expected = {plain_name(_setting(source.columns, column) or column.header) for column in columns}
     try:
         text, source.owner.document.digests[source.path] = read_text(source.path, source.encoding, lenient=True)
-        table = Table(source, split_cells(text, source.path.name, expected))
+        table = Table(source, split_cells(text, source.label, expected))
     except InputError as error:
         source.owner.problem(source.key, str(error))
         return None

@@ -4,16 +4,15 @@ from collections.abc import Iterable, Iterator
 from pathlib import Path
 
 from headwater._models import COMPONENTS
-from headwater_core.common import EVERY_COMPONENT
 from headwater_core.component import Component
 from headwater_core.seasons import Seasonal
 from headwater_core.variables import SCALAR, Parameter, Role
 
-PAGE = Path(__file__).with_name("reference.md")
+PAGE = Path(__file__).parents[1] / "docs" / "reference.md"
 HEAD = """\
 # Reference
 
-Made from the components' tables by `docs/make_reference.py`. Units are UDUNITS strings; `hm` is 100 m. Defaults and
+Made from the components' tables by `tools/make_reference.py`. Units are UDUNITS strings; `hm` is 100 m. Defaults and
 default ranges are for the northern hemisphere and, where the step matters, for a month. A parameter marked ~ may
 [vary with the season](study.md#seasonal-parameters). In a column of `series.csv`, a rate becomes the row's total in mm.
 """
@@ -60,7 +59,7 @@ def section(component: Component) -> Iterator[str]:
         ),
     )
     roles = {Role.INPUT: "input", Role.STORE: "store"}
-    variables = [each for each in (*component.variables, *EVERY_COMPONENT) if each.name]
+    variables = [each for each in component.variables if each.name and each.listed]
     variables.sort(key=lambda each: (each.role is not Role.INPUT, each.role is not Role.STORE))
     yield from table(
         "BMI name | Role | Units | Grid | Column | Meaning",

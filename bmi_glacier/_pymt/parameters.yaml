@@ -1,0 +1,104 @@
+# Made by tools/make_pymt_metadata.py.
+ddf_snow:
+  description: Degree-day factor of snow
+  value:
+    type: float
+    default: 1.48
+    units: mm K-1 d-1
+    range:
+      min: 0.01
+      max: 30.0
+ddf_ice:
+  description: Degree-day factor of ice
+  value:
+    type: float
+    default: 3.09
+    units: mm K-1 d-1
+    range:
+      min: 0.0
+      max: 40.0
+t_threshold:
+  description: Temperature above which it rains and melts
+  value:
+    type: float
+    default: 0.5
+    units: degC
+    range:
+      min: -10.0
+      max: 10.0
+lapse_rate:
+  description: Cooling for each 100 m upward (K hm-1; -1 to 2)
+  value:
+    type: string
+    default: '[0.29, 0.39, 0.48, 0.58, 0.61, 0.63, 0.59, 0.56, 0.53, 0.47, 0.43, 0.31]'
+lapse_amplification:
+  description: Multiplies the lapse rate on the glacier
+  value:
+    type: float
+    default: 1.15
+    units: '1'
+    range:
+      min: 0.0
+      max: 5.0
+precip_factor:
+  description: Multiplies all precipitation
+  value:
+    type: float
+    default: 1.0
+    units: '1'
+    range:
+      min: 0.0
+      max: 10.0
+precip_gradient_mm_per_month:
+  description: Rise of a month's precipitation for each 100 m
+  value:
+    type: float
+    default: 0.0
+    units: mm month-1 hm-1
+    range:
+      min: -100.0
+      max: 100.0
+precip_gradient_percent:
+  description: Rise of precipitation with height, in per cent for each 100 m
+  value:
+    type: float
+    default: 0.0
+    units: percent hm-1
+    range:
+      min: -50.0
+      max: 100.0
+full_cover_snow_mm:
+  description: Snow that covers ice-free ground in full
+  value:
+    type: float
+    default: 20.0
+    units: mm
+    range:
+      min: 0.01
+      max: 5000.0
+balance_year_start:
+  description: First month of the balance year; 10, or 4 in the south, if unset
+  value:
+    type: string
+    default: 'null'
+geometry:
+  description: How thickness and area follow the mass balance; bands
+  value:
+    type: string
+    default: bands
+perennial_snow:
+  description: What happens to snow that outlasts the summer off the glacier; keep
+  value:
+    type: string
+    default: keep
+pet:
+  description: Source of potential evaporation; hargreaves; oudin; given
+  value:
+    type: string
+    default: hargreaves
+monthly_precip_mm:
+  description: Mean precipitation of each month, for `precip_gradient_mm_per_month`
+    in a daily run. The weather file's if unset
+  value:
+    type: string
+    default: 'null'

@@ -1,0 +1,35 @@
+# A small basin whose bands and weather are SYNTHETIC. Edit this study, or pass your own to `initialize`.
+format: 1
+name: Default basin (synthetic)
+synthetic: true
+model: glacier
+start: 2001-01-01
+end: 2004-12-31
+step: month
+basin:
+  bands: synthetic_bands.csv
+  latitude: 46
+forcing:
+  weather: synthetic_weather.csv
+  elevation_m: 1500
+glacier:
+  ddf_snow: {{ ddf_snow }}
+  ddf_ice: {{ ddf_ice }}
+  t_threshold: {{ t_threshold }}
+  lapse_rate: {{ lapse_rate }}
+  lapse_amplification: {{ lapse_amplification }}
+  precip_factor: {{ precip_factor }}
+  precip_gradient_mm_per_month: {{ precip_gradient_mm_per_month }}
+  precip_gradient_percent: {{ precip_gradient_percent }}
+  full_cover_snow_mm: {{ full_cover_snow_mm }}
+  balance_year_start: {{ balance_year_start }}
+  geometry: {{ geometry }}
+  perennial_snow: {{ perennial_snow }}
+  pet: {{ pet }}
+  monthly_precip_mm: {{ monthly_precip_mm }}
+{%- for key, value in (self._TemplateReference__context.parent.items() if self._TemplateReference__context else []) %}
+{%- if value is not callable and key not in ['ddf_snow', 'ddf_ice', 't_threshold', 'lapse_rate', 'lapse_amplification', 'precip_factor', 'precip_gradient_mm_per_month', 'precip_gradient_percent', 'full_cover_snow_mm', 'balance_year_start', 'geometry', 'perennial_snow', 'pet', 'monthly_precip_mm'] %}
+  {{ key }}: {{ value }}
+{%- endif %}
+{%- endfor %}
+

@@ -1,0 +1,1 @@
+"""Other people's BMI components in a study's chain."""
