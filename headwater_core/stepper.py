@@ -27,7 +27,10 @@ class Stepper:
         self._series = np.column_stack(list(series.values())).astype(np.float64, order="C")
         self._series_positions = exchange.positions(series)
         self._seasons = np.column_stack([setup.prepared.parameters[name].by_day() for name in self._parameters])
-        self._day_of_year = days_of_year(setup.clock.dates).tolist()
+        days = days_of_year(setup.clock.dates)
+        rows = np.nan_to_num(self._seasons[days])
+        self._new_season = [True, *(rows[1:] != rows[:-1]).any(axis=1).tolist()]
+        self._day_of_year = days.tolist()
         self.load_coming_step()
 
         self._starting_stores = exchange.fresh_stores()
@@ -40,10 +43,12 @@ class Stepper:
 
     def load_coming_step(self) -> None:
         """Put in what is known in advance. After the last step, that step's values stay."""
-        if self.index < len(self._day_of_year):
-            self.exchange.values[self._series_positions] = self._series[self.index]
-            self.exchange.parameters[:] = self._seasons[self._day_of_year[self.index]]
-        self._known_parameters = self.exchange.parameters.tobytes()
+        index, exchange = self.index, self.exchange
+        if index < len(self._day_of_year):
+            exchange.values[self._series_positions] = self._series[index]
+            if self._new_season[index]:
+                exchange.parameters[:] = self._seasons[self._day_of_year[index]]
+                self._known_parameters = exchange.parameters.tobytes()
 
     def check(self) -> None:
         """Take up what the host has written, and raise InputError if no step can be taken with it."""
@@ -64,7 +69,7 @@ class Stepper:
                 " finite, so it was not taken. Check the size of the inputs and stores."
             )
         self._checked_stores = self.exchange.stores.tobytes()
-        self.arrays["mass_stored"][0] = self.arrays["storage"][0] - self._first_storage
+        self.arrays["mass_stored"][0] = self.arrays["storage"].item() - self._first_storage
         self.index += 1
         self.load_coming_step()
 
@@ -120,7 +125,7 @@ class Stepper:
         before = arrays["storage"][0]
         self.exchange.summarise()
         if self.index == 0:
-            self._first_storage = arrays["storage"][0]
+            self._first_storage = arrays["storage"].item()
         else:
             arrays["mass_leaked"][0] += before - arrays["storage"][0]
         arrays["mass_stored"][0] = arrays["storage"][0] - self._first_storage

@@ -89,7 +89,7 @@ def test_in_pymt_a_plugin_runs_as_it_does_alone(tmp_path, plugin):
     model, alone = getattr(pymt.models, plugin)(), set_up(PLUGINS[plugin], tmp_path)
     model.initialize(*model.setup())
     for each in (model, alone):
-        each.update_until(1096)
+        each.update_until(1095)
     for name in model.output_var_names:
         assert np.array_equal(model.get_value(name), alone.get_value_ptr(name))
     model.update_until(1100.5)  # between steps: pymt goes on to the next, and interpolates

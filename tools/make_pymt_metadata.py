@@ -106,7 +106,8 @@ def files(component: Component) -> Iterator[tuple[str, str]]:
     study = STUDY.format(name=component.name, step=component.steps[0], cover=cover)
     study += "".join(f"  {entry.name}: {{{{ {entry.name} }}}}\n" for entry in entries)
     yield "study.yaml", study + UNKNOWN_KEYWORDS.format(known=[entry.name for entry in entries])
-    yield "synthetic_bands.csv", BANDS
+    columns = slice(None) if component.on_bands else slice(3)  # SIXPAR alone would warn of a glacier that it ignores
+    yield "synthetic_bands.csv", "".join(",".join(row.split(",")[columns]) + "\n" for row in BANDS.split())
     yield from weather_files(component)
 
 
