@@ -2,6 +2,7 @@
 
 import os
 import platform
+import subprocess
 import sys
 import time
 from collections.abc import Callable, Mapping
@@ -20,6 +21,16 @@ def best_times(works: Mapping[str, Callable[[], object]], repeats: int = 5) -> d
             work()
             best[name] = min(best[name], time.perf_counter() - started)
     return best
+
+
+def command_cost(*arguments: object) -> tuple[float, float]:
+    """The seconds and the peak memory in MB of a `headwater` command."""
+    started = time.perf_counter()
+    child = subprocess.Popen([sys.executable, "-m", "headwater", *map(str, arguments), "--quiet"])
+    _, status, usage = os.wait4(child.pid, 0)
+    if status:
+        sys.exit(f"headwater {arguments[0]} failed")
+    return time.perf_counter() - started, usage.ru_maxrss * (1 if sys.platform == "darwin" else 1024) / 1e6
 
 
 def processor() -> str:

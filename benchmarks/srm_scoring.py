@@ -3,21 +3,16 @@
 python benchmarks/srm_scoring.py
 """
 
-import resource
-import subprocess
-import sys
 import tempfile
 from pathlib import Path
 
 import numpy as np
 import srm_baselines as baselines
-from measure import best_times, processor, report, write_study
+from measure import best_times, command_cost, processor, report, write_study
 
-from headwater._ensemble import gather_sums
-from headwater._glue import sample
-from headwater._scores import Scorer
+from headwater._evaluation import Evaluator
+from headwater._sampling import Space, sampler
 from headwater._study import Case, read_case
-from headwater_core.loop import SQUARED_ERROR
 from headwater_core.seasons import days_of_year
 
 
@@ -42,11 +37,12 @@ def baseline_case(case: Case) -> baselines.Case:
 def main(folder: Path) -> None:
     study = write_study(folder, "durance")
     case = read_case(study)
-    members, plain = sample(case, seed=1), baseline_case(case)
-    scoring, shared = Scorer(case.observed, case.periods.steps).scoring, baselines.shared_inputs(plain)
+    members, plain = Space(case.ranges).members(sampler("uniform", 2, seed=1)(100_000)), baseline_case(case)
+    evaluate, shared = Evaluator(case, case.periods.steps), baselines.shared_inputs(plain)
     c_snow, c_rain = members.columns["srm.c_snow"], members.columns["srm.c_rain"]
 
-    ours = gather_sums(case, members.take(range(500)), scoring, 1)[0, SQUARED_ERROR]
+    spread = np.nansum((plain.observed - np.nanmean(plain.observed)) ** 2)
+    ours = (1 - evaluate(members.take(range(500)), 1)["nse"]) * spread
     np.testing.assert_allclose(baselines.plain_numba(plain, c_snow[:500], c_rain[:500])[0], ours, rtol=1e-10)
     np.testing.assert_allclose(
         baselines.numpy_across_members(plain, shared, c_snow[:500], c_rain[:500])[0], ours, rtol=1e-10
@@ -54,8 +50,8 @@ def main(folder: Path) -> None:
 
     times = best_times(
         {
-            "Headwater, one core": lambda: gather_sums(case, members, scoring, 1),
-            "Headwater, two cores": lambda: gather_sums(case, members, scoring, 2),
+            "Headwater, one core": lambda: evaluate(members, 1),
+            "Headwater, two cores": lambda: evaluate(members, 2),
             "NumPy across members": lambda: baselines.numpy_across_members(plain, shared, c_snow, c_rain),
             "plain numba loop": lambda: baselines.plain_numba(plain, c_snow, c_rain),
         },
@@ -69,8 +65,7 @@ def main(folder: Path) -> None:
     report("Times as fast as a plain numba loop", times["plain numba loop"] / one_core, at_least=10)
     report("Two cores against one", one_core / times["Headwater, two cores"], at_least=1.7)
 
-    subprocess.run([sys.executable, "-m", "headwater", "glue", study, "--out", folder / "out", "--quiet"], check=True)
-    peak = resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss / (1e6 if sys.platform == "darwin" else 1e6 / 1024)
+    _, peak = command_cost("glue", study, "--out", folder / "out")
     report("Peak memory of `headwater glue`, MB", peak, at_most=1000)
 
 

@@ -20,6 +20,8 @@ PARAMETERS = (
         "Share of the upper store that leaves in a step",
         seasonal=True,
         range=(0.1, 0.99),
+        daily_range=(0.005, 0.6),
+        sampled_by_log=True,
         drains_per_step=True,
     ),
     Parameter(
@@ -30,6 +32,8 @@ PARAMETERS = (
         "Share of the lower store that leaves in a step",
         seasonal=True,
         range=(0.01, 0.5),
+        daily_range=(0.0005, 0.2),
+        sampled_by_log=True,
         drains_per_step=True,
     ),
     Parameter(

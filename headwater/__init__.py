@@ -16,7 +16,9 @@ if TYPE_CHECKING:
     from headwater._glue import glue
     from headwater._result import Result, open_result
     from headwater._run import run
+    from headwater._sensitivity import sensitivity
     from headwater._simulate import simulate
+    from headwater._strategies import strategies
     from headwater._study import Study, load
     from headwater._trace import trace
 
@@ -30,7 +32,9 @@ __all__ = [
     "load",
     "open_result",
     "run",
+    "sensitivity",
     "simulate",
+    "strategies",
     "trace",
 ]
 
@@ -42,7 +46,9 @@ _HOMES = {
     "load": "_study",
     "open_result": "_result",
     "run": "_run",
+    "sensitivity": "_sensitivity",
     "simulate": "_simulate",
+    "strategies": "_strategies",
     "trace": "_trace",
 }
 

@@ -190,6 +190,51 @@ def glue(
         raise typer.Exit(NO_BEHAVIOURAL_SET)
 
 
+@app.command()
+def strategies(
+    study: StudyFile,
+    out: Out = None,
+    seed: Seed = None,
+    threads: Threads = None,
+    quiet: Quiet = False,
+    allow_external: AllowExternal = False,
+) -> None:
+    """Compare GLUE under counts of sub-periods, calibrated by year and on all years."""
+    result = _work(
+        "strategies",
+        study,
+        out,
+        quiet,
+        allow_external,
+        lambda loaded: headwater.strategies(loaded, seed=seed, threads=threads, quiet=quiet),
+    )
+    if not result.tables["strategies"]["behavioural"].any():
+        raise typer.Exit(NO_BEHAVIOURAL_SET)
+
+
+@app.command()
+def sensitivity(
+    study: StudyFile,
+    out: Out = None,
+    score: Annotated[
+        list[str] | None, typer.Option(help="What to explain; may be repeated.", show_default="nse")
+    ] = None,
+    seed: Seed = None,
+    threads: Threads = None,
+    quiet: Quiet = False,
+    allow_external: AllowExternal = False,
+) -> None:
+    """First-order and total Sobol indices of the study's ranges."""
+    _work(
+        "sensitivity",
+        study,
+        out,
+        quiet,
+        allow_external,
+        lambda loaded: headwater.sensitivity(loaded, scores=score or (), seed=seed, threads=threads, quiet=quiet),
+    )
+
+
 def main() -> None:
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):

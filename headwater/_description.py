@@ -9,6 +9,7 @@ from headwater_core.clock import YEAR_LENGTH
 from headwater_core.component import Setup
 from headwater_core.inputs.weather import PRECIP
 from headwater_core.periods import describe_years
+from headwater_core.seasons import day_label
 
 
 def describe(case: Case) -> list[str]:
@@ -47,6 +48,8 @@ def describe(case: Case) -> list[str]:
             f" {mean * 86.4 * YEAR_LENGTH / bands.total_area:,.0f} mm a year."
         )
     periods = [f"{period} {describe_years(case.periods.years(period))}" for period in case.periods.steps]
+    if config.season:
+        periods.append(f"scored from {' to '.join(map(day_label, config.season))} only")
     lines.append(f"Years start in {calendar.month_name[config.water_year_start]}: {'; '.join(periods)}.")
     if case.mass_balance:
         years = list(case.mass_balance.by_year)

@@ -10,8 +10,6 @@ from headwater._progress import Advance, ignore
 from headwater._study import Case
 from headwater._threads import for_each
 from headwater_core.arrays import Floats
-from headwater_core.loop import SUM_COUNT
-from headwater_core.members import Scoring
 from headwater_core.memory import LANES
 
 _BATCH_VALUES = 8_000_000  # what a thread holds of series at a time
@@ -19,25 +17,11 @@ _MOST_BLOCKS = 16
 _WINDOW_VALUES = 16_000_000
 
 
-def _batches(count: int, values_per_member: int, threads: int) -> list[slice]:
+def batches(count: int, values_per_member: int, threads: int) -> list[slice]:
     """Whole blocks: small enough for memory and a fair share, large enough to hide Python's part."""
     by_memory = _BATCH_VALUES // (LANES * max(values_per_member, 1))
     size = LANES * max(1, min(by_memory, count // (LANES * 16 * threads), _MOST_BLOCKS))
     return [slice(first, min(first + size, count)) for first in range(0, count, size)]
-
-
-def gather_sums(case: Case, members: Members, scoring: Scoring, threads: int, advance: Advance = ignore) -> Floats:
-    """(group, sum, member). `advance` is told of each member done."""
-    steps = len(case.clock)
-    chain = Chain(case.stages, members, [], scoring)
-    sums = np.empty((scoring.group_count, SUM_COUNT, members.count))
-
-    def run(batch: slice) -> None:
-        sums[:, :, batch] = chain.run(batch, slice(0, steps)).sums
-        advance(batch.stop - batch.start)
-
-    for_each(run, _batches(members.count, chain.series_count * steps, threads), threads)
-    return sums
 
 
 def series_by_window(
@@ -56,18 +40,18 @@ def series_by_window(
     chain = Chain(case.stages, members, outputs)
     length = min(steps, max(1, (most_values or _WINDOW_VALUES) // max(1, members.count * len(outputs))))
     length = length if chain.can_pause else steps
-    batches = _batches(members.count, chain.series_count * length, threads)
-    states: list[list[Floats] | None] = [None] * len(batches)
+    parts = batches(members.count, chain.series_count * length, threads)
+    states: list[list[Floats] | None] = [None] * len(parts)
     values = np.empty((len(outputs), length, members.count))
 
     def run(task: tuple[int, slice]) -> None:
         position, times = task
-        outcome = chain.run(batches[position], times, states[position])
-        values[:, : times.stop - times.start, batches[position]] = outcome.series
+        outcome = chain.run(parts[position], times, states[position])
+        values[:, : times.stop - times.start, parts[position]] = outcome.series
         states[position] = outcome.states if times.stop < steps else None
         advance(outcome.series[0].size / steps)
 
     for first in range(0, steps, length):
         times = slice(first, min(first + length, steps))
-        for_each(run, ((position, times) for position in range(len(batches))), threads)
+        for_each(run, ((position, times) for position in range(len(parts))), threads)
         yield times, values[:, : times.stop - times.start]

@@ -5,11 +5,10 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from headwater._glacier_scores import balance_years
 from headwater._simulation import Simulation
 from headwater._study import Case
 from headwater._table import Table
-from headwater_core.arrays import Integers
-from headwater_core.clock import DAY, years_ending
 from headwater_core.periods import describe_years
 
 _FAR_BALANCE_MM = 300
@@ -20,16 +19,6 @@ _COLUMNS = {
     "observed_area_km2": ("km2", "Observed glacier area"),
     "ice_volume_km3": ("km3", "Ice volume at the end of the year"),
 }
-
-
-def balance_years(case: Case) -> tuple[Integers, list[int]]:
-    """The balance year of each step, and the years that the run has whole."""
-    options = (setup.prepared.options for setup in case.stages)
-    first_month = next((each["balance_year_start"] for each in options if "balance_year_start" in each), None)
-    first_month = first_month or case.config.water_year_start
-    years = years_ending(case.clock.dates, first_month)
-    neighbours = years_ending(np.array([case.clock.start - DAY, case.clock.end + DAY]), first_month)
-    return years, [int(year) for year in np.setdiff1d(years, neighbours)]
 
 
 def glacier_years(case: Case, simulation: Simulation) -> Table | None:

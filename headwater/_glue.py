@@ -1,28 +1,28 @@
 """Generalised likelihood uncertainty estimation."""
 
-from numbers import Integral
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from headwater._ensemble import gather_sums
-from headwater._glue_advice import explain_no_behavioural_set, review_sample
-from headwater._intervals import discharge_interval, interval_indices
-from headwater._members import Members
-from headwater._presentation import overridden_warnings, present, uncalibrated_warnings
-from headwater._progress import progress_bar
+from headwater._evaluation import MEAN_FLOW
+from headwater._glue_advice import explain_no_behavioural_set, review_sample, review_years
+from headwater._glue_robustness import Robustness
+from headwater._glue_sample import Sample, draw_sample
+from headwater._intervals import discharge_intervals, indices_on
+from headwater._presentation import members_table, overridden_warnings, present, uncalibrated_warnings
 from headwater._provenance import summary_head
 from headwater._result import Result, finish
-from headwater._scores import SCORES, Scorer, score_columns
+from headwater._sampling import chosen_seed, require_ranges
+from headwater._scores import SCORES
 from headwater._simulation import simulate_in_full
-from headwater._study import Case, Study, case_of, require_calibration_data
+from headwater._study import Study, case_of, require_calibration_data
+from headwater._sub_periods import split_space
 from headwater._table import Table
 from headwater._threads import thread_count
-from headwater_core.arrays import Floats
-from headwater_core.findings import InputError, show
+from headwater_core.seasons import day_label
 
-_BOUNDS = {
+BOUNDS = {
     "lower_m3s": ("m3 s-1", "2.5 % quantile of the behavioural sets' discharge"),
     "median_m3s": ("m3 s-1", "Median of the behavioural sets' discharge"),
     "upper_m3s": ("m3 s-1", "97.5 % quantile of the behavioural sets' discharge"),
@@ -37,73 +37,54 @@ def glue(study: Study, *, seed: int | None = None, threads: int | None = None, q
     """
     case, threads = case_of(study), thread_count(threads)
     require_calibration_data(case, "GLUE")
-    if not case.ranges:
-        raise InputError(f"{case.config.root.where('ranges')}: missing. Give the parameters that GLUE is to vary.")
-    seed = chosen_seed(case, seed)
-    members = sample(case, seed)
-    scorer = Scorer(case.observed, case.periods.steps)
-    with progress_bar(f"Scoring {members.count:,} sets", members.count, quiet) as advance:
-        sums = gather_sums(case, members, scorer.scoring, threads, advance)
-    table = _members_table(case, members, scorer, sums)
-    frame = table.frame
-    kept = np.flatnonzero(frame["behavioural"])
-    best = int(kept[frame["nse"].iloc[kept].argmax()] if len(kept) else frame["nse"].fillna(-np.inf).argmax())
+    require_ranges(case, "GLUE")
+    settings, seed = case.glue, chosen_seed(case, seed)
+    space, starts = split_space(case, settings.sub_periods)
+    sample = draw_sample(case, space, [settings.calibration], seed, threads, quiet)
+    members, weights = sample.members, sample.weights(settings.calibration)
+    pooled = weights.sum(axis=0)
+    kept = np.flatnonzero(pooled)
+    loss = SCORES[settings.score].loss(sample.likelihood("calibration"))
+    best = int(kept[loss[kept].argmin()] if len(kept) else loss.argmin())
 
     summary = summary_head(case, "glue", seed)
     summary["warnings"] += uncalibrated_warnings(case, members) + overridden_warnings(case)
-    tables = present(case, simulate_in_full(case, members.take([best])), summary) | {"members": table}
+    tables = present(case, simulate_in_full(case, members.take([best])), summary)
+    columns = {**members.columns, **sample.scores, "behavioural": pooled > 0, "weight": pooled / (pooled.sum() or 1)}
+    tables["members"] = members_table(space, pd.DataFrame(columns, copy=False))
     summary["glue"] = {
         "samples": members.count,
         "behavioural": len(kept),
-        "failed": int(frame["nse"].isna().sum()),
-        "best_nse": float(frame["nse"].max()),
+        "failed": int(np.isnan(sample.scores[MEAN_FLOW]).sum()),
+        "best_nse": float(np.fmax.reduce(sample.scores["nse"])),
         "best_member": best,
         "best_parameters": {column: float(values[best]) for column, values in members.columns.items()},
+        "sub_periods": [day_label(day) for day in starts],
         **dict.fromkeys(("aril", "pci", "puci")),
     }
+    if settings.calibration == "yearly":
+        counts = dict(zip(sample.years, np.count_nonzero(weights, axis=1), strict=True))
+        summary["glue"]["behavioural_by_year"] = counts
+        summary["warnings"] += review_years(case, counts)
     if len(kept):
-        with progress_bar(f"Interval of {len(kept):,} behavioural sets", len(kept), quiet) as advance:
-            bounds = discharge_interval(case, members.take(kept), threads, advance)
-        tables["series"] = tables["series"].with_columns(
-            dict(zip(_BOUNDS, bounds, strict=True)), _BOUNDS, after="observed_m3s"
-        )
-        summary["glue"] |= _indices(case, bounds)
-        summary["warnings"] += review_sample(frame)
+        _add_intervals(sample, tables, summary["glue"], threads, quiet)
+        summary["warnings"] += review_sample(case, summary["glue"])
     else:
-        summary["glue"]["advice"] = explain_no_behavioural_set(case, frame)
+        summary["glue"]["advice"] = explain_no_behavioural_set(sample, space)
         summary["warnings"].append(summary["glue"]["advice"])
     return finish(case, summary, tables)
 
 
-def chosen_seed(case: Case, seed: int | None) -> int:
-    if seed is not None and not (isinstance(seed, Integral) and 0 <= seed < 2**63):
-        raise InputError(f"seed is {show(seed)}. Give a whole number from 0 to 2^63 − 1.")
-    return case.config.seed if seed is None else int(seed)
-
-
-def sample(case: Case, seed: int) -> Members:
-    """Uniform and independent. A larger sample with the same seed starts with the smaller one."""
-    unit = np.random.default_rng(seed).random((case.glue.samples, len(case.ranges)))
-    return Members(len(unit), {each.name: each.scale(unit[:, n]) for n, each in enumerate(case.ranges)})
-
-
-def _members_table(case: Case, members: Members, scorer: Scorer, sums: Floats) -> Table:
-    periods = [period for period in case.periods.steps if scorer.pairs(period)]
-    scores = {period: scorer.scores(sums, period) for period in periods}
-    columns: dict[str, Any] = dict(members.columns)
-    meanings = {each.name: (each.parameter.units, each.parameter.description) for each in case.ranges}
-    for column, (period, score) in score_columns(periods).items():
-        columns[column] = scores[period][score]
-        meanings[column] = (SCORES[score][0], f"{SCORES[score][1]} ({period})")
-    fits = columns["nse"] >= case.glue.nse_min
-    columns["behavioural"] = fits & (abs(columns["volume_error_percent"]) <= case.glue.volume_error_max_percent)
-    meanings["behavioural"] = ("1", "Whether the set passes every threshold")
-    return Table(pd.DataFrame(columns), meanings, row="member")
-
-
-def _indices(case: Case, bounds: Floats) -> dict[str, Any]:
-    lower, _, upper = bounds
-    steps = case.periods.steps
-    scored = np.any(list(steps.values()), axis=0)
-    by_period = {period: interval_indices(case.observed[on], lower[on], upper[on]) for period, on in steps.items()}
-    return {**interval_indices(case.observed[scored], lower[scored], upper[scored]), **by_period}
+def _add_intervals(
+    sample: Sample, tables: dict[str, Table], summary: dict[str, Any], threads: int, quiet: bool
+) -> None:
+    case, robustness = sample.case, Robustness(sample)
+    bounds = discharge_intervals(case, sample.members, robustness.weightings, threads, quiet)
+    tables["series"] = tables["series"].with_columns(
+        dict(zip(BOUNDS, bounds[0], strict=True)), BOUNDS, after="observed_m3s"
+    )
+    summary |= indices_on(case, bounds[0], case.periods.scored)
+    summary |= {period: indices_on(case, bounds[0], steps) for period, steps in case.periods.steps.items()}
+    more_tables, verdict = robustness.present(bounds)
+    tables |= more_tables
+    summary |= verdict

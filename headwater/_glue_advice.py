@@ -1,63 +1,100 @@
 """What to tell the user about a GLUE sample."""
 
-import pandas as pd
+from collections.abc import Mapping
+from typing import Any
 
-from headwater._members import split_column
+import numpy as np
+
+from headwater._glue_sample import Sample
+from headwater._sampling import Space
+from headwater._scores import SCORES, score_column
 from headwater._study import Case
+from headwater_core.arrays import Floats
+from headwater_core.periods import describe_years
 
-_FEW_SETS = 100
 _EDGE = 0.15
 
 
-def review_sample(members: pd.DataFrame) -> list[str]:
-    kept, failed = int(members["behavioural"].sum()), int(members["nse"].isna().sum())
+def review_sample(case: Case, glue: Mapping[str, Any]) -> list[str]:
     warnings = []
-    if kept < _FEW_SETS:
+    if glue["behavioural"] < case.glue.behavioural_min:
         warnings.append(
-            f"Only {kept} sets are behavioural, too few for a stable 95 % interval."
-            " Raise `glue.samples`, or narrow the `ranges`."
+            f"Sampling stopped at `glue.samples_max`, with {glue['behavioural']:,} of the"
+            f" {case.glue.behavioural_min:,} behavioural sets wanted."
         )
-    if failed:
+    if not glue["large_enough"]:
         warnings.append(
-            f"{failed:,} sets failed, or gave values that are not finite. They have no scores and are not behavioural."
+            f"The sample is too small: with {glue['behavioural']:,} behavioural sets, its two halves give different"
+            " intervals. Raise `glue.samples`, set `glue.behavioural_min`, or narrow the `ranges`."
+        )
+    if glue["failed"]:
+        warnings.append(
+            f"{glue['failed']:,} sets failed, or gave values that are not finite. They have no scores and are not"
+            f" behavioural."
         )
     return warnings
 
 
-def explain_no_behavioural_set(case: Case, members: pd.DataFrame) -> str:
-    settings = case.glue
-    nse, volume = members["nse"], members["volume_error_percent"]
-    best = int(nse.fillna(-float("inf")).argmax())
-    lines = [
-        f"No set of the {len(members):,} sampled is behavioural.",
-        f"The best NSE was {nse[best]:.3f}, with a volume error of {volume[best]:+.1f} %;"
-        f" {(nse >= settings.nse_min).sum():,} sets reach `glue.nse_min` ({settings.nse_min:g}).",
-        f"The smallest volume error was {volume.abs().min():.1f} %;"
-        f" {(volume.abs() <= settings.volume_error_max_percent).sum():,} sets are within"
-        f" `glue.volume_error_max_percent` ({settings.volume_error_max_percent:g}).",
+def review_years(case: Case, counts: Mapping[int, int]) -> list[str]:
+    thin = [year for year in case.periods.years("calibration") if year not in counts]
+    empty = [year for year, count in counts.items() if not count]
+    return [
+        *[f"Too few observations to calibrate on their own: {describe_years(thin)}."] * bool(thin),
+        *[f"No set is behavioural in {describe_years(empty)}; the other years' sets make the interval there."]
+        * bool(empty),
     ]
+
+
+def explain_no_behavioural_set(sample: Sample, space: Space) -> str:
+    settings, spans = sample.case.glue, sample.spans(sample.case.glue.calibration)
+
+    def of_all_spans(score: str) -> Floats:
+        return np.array([sample.scores[score_column(span, score)] for span in spans])
+
+    volume = of_all_spans("volume_error_percent")
+    lines = [f"No set of the {sample.members.count:,} sampled is behavioural."]
+    for score, lowest in settings.lowest.items():
+        values = of_all_spans(score)
+        best = np.unravel_index(SCORES[score].loss(values).argmin(), values.shape)
+        lines.append(
+            f"The best {SCORES[score].label} was {values[best]:.3f}, with a volume error of {volume[best]:+.1f} %;"
+            f" {(values >= lowest).any(axis=0).sum():,} sets reach `glue.{score}_min` ({lowest:g})."
+        )
+    lines.append(_closest("volume error", volume, "%", "volume_error_max_percent", settings.volume_error_max_percent))
+    if (most := settings.mass_balance_error_max_mm_we) is not None:
+        bias = sample.scores["mass_balance_bias_mm_we"][None]
+        lines.append(_closest("mass balance error", bias, "mm w.e. a year", "mass_balance_error_max_mm_we", most))
     if (volume > 0).all() or (volume < 0).all():
         lines.append(
-            f"Every set gives too {'little' if volume.iloc[0] > 0 else 'much'} water: check the basin's area, the"
+            f"Every set gives too {'little' if volume.max() > 0 else 'much'} water: check the basin's area, the"
             " units of precipitation and discharge, and `precip_factor`."
         )
-    edges = _crowded_edges(case, members)
-    if edges:
+    if edges := _crowded_edges(sample, space):
         lines.append(f"The best sets lie at {' and '.join(edges)}: look at those `ranges` first.")
     else:
-        names = ", ".join(each.name for each in case.ranges)
+        names = ", ".join(each.name for each in sample.case.ranges)
         lines.append(f"Only {names} varied: add parameters to `ranges`, or relax the thresholds under `glue`.")
     return " ".join(lines)
 
 
-def _crowded_edges(case: Case, members: pd.DataFrame) -> list[str]:
+def _closest(what: str, errors: Floats, units: str, key: str, most: float) -> str:
+    within = (abs(errors) <= most).any(axis=0).sum()
+    return (
+        f"The smallest {what} was {np.fmin.reduce(abs(errors), None):.1f} {units}; {within:,} sets are within"
+        f" `glue.{key}` ({most:g})."
+    )
+
+
+def _crowded_edges(sample: Sample, space: Space) -> list[str]:
     """The ends of ranges at which the best hundredth of the sets gather."""
-    best = members.nlargest(max(1, len(members) // 100), "nse")
-    ranges = {each.name: each for each in case.ranges if each.high > each.low}
-    edges = []
-    for column in members.columns:
-        if each := ranges.get(split_column(column)[0]):
-            place = (best[column].median() - each.low) / (each.high - each.low)
-            if not _EDGE < place < 1 - _EDGE:
-                edges.append(f"the {'low' if place < 0.5 else 'high'} end of {column} [{each.low:g}, {each.high:g}]")
-    return edges
+    loss = SCORES[sample.case.glue.score].loss(sample.likelihood("calibration"))
+    best = np.argsort(loss, kind="stable")[: max(1, len(loss) // 100)]
+    places = {
+        name: each.place(float(np.median(sample.members.columns[name][best]))) for name, each in space.columns.items()
+    }
+    return [
+        f"the {'low' if place < 0.5 else 'high'} end of {name} [{space.columns[name].low:g},"
+        f" {space.columns[name].high:g}]"
+        for name, place in places.items()
+        if not _EDGE < place < 1 - _EDGE
+    ]

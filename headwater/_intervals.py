@@ -1,44 +1,129 @@
 """Uncertainty intervals across members, and how good they are."""
 
 from collections.abc import Sequence
+from typing import NamedTuple
 
 import numpy as np
 
 from headwater._chain import result_columns
 from headwater._ensemble import series_by_window
 from headwater._members import Members
-from headwater._progress import Advance, ignore
+from headwater._progress import progress_bar
 from headwater._study import Case
 from headwater._threads import for_each
-from headwater_core.arrays import Floats
+from headwater_core.arrays import Flags, Floats, Integers
+from headwater_core.jit import equation, kernel
 
 CONFIDENCE = 0.95
 LEVELS = (0.025, 0.5, 0.975)
+_ROWS_SORTED_AT_ONCE = 16
 
 
-def quantiles(values: Floats, levels: Sequence[float]) -> Floats:
-    """(level, row) for (row, member), interpolated linearly like NumPy's. Sorts `values` in place."""
-    values.sort(axis=1)
-    position = np.array(levels) * (values.shape[1] - 1)
-    below = np.floor(position).astype(int)
-    above = np.minimum(below + 1, values.shape[1] - 1)
-    between = values[:, below] + (values[:, above] - values[:, below]) * (position - below)
-    return np.where(np.isnan(values[:, -1:]), np.nan, between).T
+class Weighting(NamedTuple):
+    """Which members make an interval in which steps. In a step that no row covers, there is none."""
+
+    weights: Floats  # (row, member)
+    row_of_step: Integers  # negative for none
+    counted: bool
+    """The weights say how often each member counts, as if it were repeated."""
 
 
-def discharge_interval(case: Case, members: Members, threads: int, advance: Advance = ignore) -> Floats:
-    """The lower bound, the median and the upper bound in each step, exact for any number of members."""
-    bounds = np.empty((len(LEVELS), len(case.clock)))
+def quantiles(values: Floats, levels: Sequence[float], weights: Floats | None = None) -> Floats:
+    """(level, row) for (row, member). They are NumPy's: linear, or with weights its `inverted_cdf`."""
+    row = np.ones((1, values.shape[1])) if weights is None else np.asarray(weights, np.float64)[None]
+    weighting = Weighting(row, np.zeros(len(values), np.int64), counted=weights is None)
+    result = np.empty((len(levels), len(values)))
+    _fill(np.ascontiguousarray(values, np.float64), [weighting], slice(0, len(values)), [levels], [result])
+    return result
+
+
+def discharge_intervals(
+    case: Case, members: Members, weightings: Sequence[Weighting], threads: int, quiet: bool, medians: int = 1
+) -> list[Floats]:
+    """For each weighting, (lower, median, upper) by step, exactly. Only the first few get a median."""
+    used = np.flatnonzero(np.any([each.weights.any(axis=0) for each in weightings], axis=0))
+    weightings = [each._replace(weights=np.ascontiguousarray(each.weights[:, used])) for each in weightings]
+    bounds = [np.full((len(LEVELS), len(case.clock)), np.nan) for _ in weightings]
+    if not len(used):
+        return bounds
+    picks = [slice(None, None, 1 if position < medians else 2) for position in range(len(weightings))]
+    levels, targets = (
+        [list(LEVELS)[pick] for pick in picks],
+        [each[pick] for each, pick in zip(bounds, picks, strict=True)],
+    )
     discharge = result_columns(case.stages)["discharge_m3s"]
 
-    def reduce(task: tuple[Floats, Floats]) -> None:
-        rows, target = task
-        target[:] = quantiles(rows, LEVELS)
+    def reduce(task: tuple[Floats, int]) -> None:
+        rows, first = task
+        _fill(rows, weightings, slice(first, first + len(rows)), levels, targets)
 
-    for times, values in series_by_window(case, members, [discharge], threads, advance):
-        parts = np.array_split(values[0], threads), np.array_split(bounds[:, times], threads, axis=1)
-        for_each(reduce, zip(*parts, strict=True), threads)
+    with progress_bar(f"Intervals from {len(used):,} sets", len(used), quiet) as advance:
+        for times, (values,) in series_by_window(case, members.take(used), [discharge], threads, advance):
+            firsts = range(0, len(values), _ROWS_SORTED_AT_ONCE)
+            for_each(reduce, ((values[n : n + _ROWS_SORTED_AT_ONCE], times.start + n) for n in firsts), threads)
     return bounds
+
+
+def _fill(
+    values: Floats,
+    weightings: Sequence[Weighting],
+    steps: slice,
+    levels: Sequence[Sequence[float]],
+    targets: Sequence[Floats],
+) -> None:
+    order = np.argsort(values, axis=1)  # once for all weightings
+    for weighting, wanted, target in zip(weightings, levels, targets, strict=True):
+        found = np.full((len(wanted), len(values)), np.nan)
+        rows = weighting.row_of_step[steps]
+        totals = np.zeros(len(weighting.weights))
+        for row in np.unique(rows[rows >= 0]):
+            totals[row] = weighting.weights[row].sum()
+        _scan(values, order, weighting.weights, totals, rows, weighting.counted, np.array(wanted, np.float64), found)
+        target[:, steps] = found
+
+
+@kernel
+def _scan(
+    values: Floats,
+    order: Integers,
+    weights: Floats,
+    totals: Floats,
+    rows: Integers,
+    counted: bool,
+    levels: Floats,
+    found: Floats,
+) -> None:
+    for step in range(len(values)):
+        row = rows[step]
+        if row < 0 or totals[row] == 0 or np.isnan(values[step, order[step, -1]]):
+            continue
+        for entry in range(len(levels)):
+            level, total = levels[entry], totals[row]
+            if counted:
+                position = level * (total - 1)
+                below = np.floor(position)
+                low = values[step, _reaching(order[step], weights[row], below + 1, total)]
+                high = values[step, _reaching(order[step], weights[row], min(below + 2, total), total)]
+                found[entry, step] = low + (high - low) * (position - below)
+            else:
+                found[entry, step] = values[step, _reaching(order[step], weights[row], level * total, total)]
+
+
+@equation
+def _reaching(order: Integers, weights: Floats, wanted: float, total: float) -> int:
+    """The first member in the order at which the summed weight reaches `wanted`. Sums start from the nearer end."""
+    summed, member = 0.0, order[0]
+    if wanted <= total / 2:
+        for member in order:
+            summed += weights[member]
+            if summed >= wanted and summed > 0:
+                break
+    else:
+        for member in order[::-1]:
+            summed += weights[member]
+            if summed > total - wanted:
+                break
+    return int(member)
 
 
 def puci(aril: float, pci: float) -> float:
@@ -48,9 +133,13 @@ def puci(aril: float, pci: float) -> float:
 
 def interval_indices(observed: Floats, lower: Floats, upper: Floats) -> dict[str, float]:
     """ARIL, PCI and PUCI over the steps with an observation. ARIL leaves out zero flows, and counts them."""
-    known = ~np.isnan(observed)
+    known = ~np.isnan(observed + lower)
     observed, lower, upper = observed[known], lower[known], upper[known]
     flowing = observed > 0
     aril = float(np.mean((upper - lower)[flowing] / observed[flowing])) if flowing.any() else np.nan
     pci = float(np.mean((lower <= observed) & (observed <= upper))) if len(observed) else np.nan
     return {"aril": aril, "pci": pci, "puci": puci(aril, pci), "zero_flow_steps": int((~flowing).sum())}
+
+
+def indices_on(case: Case, bounds: Floats, steps: Flags) -> dict[str, float]:
+    return interval_indices(case.observed[steps], bounds[0, steps], bounds[-1, steps])

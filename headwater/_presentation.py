@@ -7,8 +7,10 @@ import pandas as pd
 
 from headwater._chain import result_columns
 from headwater._glacier_years import glacier_summary, glacier_years
+from headwater._member_columns import meaning_of
 from headwater._members import Members, split_column
-from headwater._scores import Scorer
+from headwater._sampling import Space
+from headwater._scores import score_series
 from headwater._simulation import Simulation
 from headwater._study import Case
 from headwater._table import Table
@@ -40,7 +42,7 @@ def present(case: Case, simulation: Simulation, summary: dict[str, Any]) -> dict
     tables = {"series": Table(pd.DataFrame(series, index=date_index(case))[order], meanings)}
 
     summary["warnings"] += simulation.warnings
-    summary["scores"] = Scorer(case.observed, case.periods.steps).summary(series["discharge_m3s"])
+    summary["scores"] = score_series(case.observed, series["discharge_m3s"], case.periods.steps)
     summary["water_balance"] = simulation.water_balance
     if "runoff_rain_mm" in series:
         kept = case.periods.after_warm_up
@@ -59,6 +61,11 @@ def present(case: Case, simulation: Simulation, summary: dict[str, Any]) -> dict
             "The glacier's observations are not compared: no glacier is simulated. Check the bands."
         )
     return tables
+
+
+def members_table(space: Space, frame: pd.DataFrame) -> Table:
+    others = {column: meaning for column in frame.columns if (meaning := meaning_of(column))}
+    return Table(frame, space.meanings() | others, row="row" if "member" in frame else "member")
 
 
 def uncalibrated_warnings(case: Case, members: Members) -> list[str]:

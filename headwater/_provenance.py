@@ -1,7 +1,6 @@
 """What every summary says of where it came from."""
 
 import os
-from dataclasses import asdict
 from pathlib import Path
 from typing import Any
 
@@ -31,7 +30,9 @@ def resolved_study(case: Case, seed: int | None = None) -> dict[str, Any]:
         "seed": config.seed if seed is None else seed,
         "basin": {**written["basin"], "water_year_start": config.water_year_start},
         "ranges": {each.name: each.as_written() for each in case.ranges},
-        "glue": asdict(case.glue),
+        "glue": case.glue.as_written(),
+        "strategies": case.strategies.as_written(),
+        "sensitivity": case.sensitivity.as_written(),
     }
     for setup in (stage for stage in case.stages if isinstance(stage, Setup)):
         values = {name: value.as_written() for name, value in setup.prepared.parameters.items()}

@@ -19,19 +19,29 @@ class Range:
     parameter: Parameter
     low: float
     high: float
+    logarithmic: bool = False
+    above: str = ""
+    """Another range, whose value raises this one's low end."""
 
     @property
     def name(self) -> str:
         return f"{self.section}.{self.parameter.name}"
 
-    def scale(self, unit: Floats) -> Floats:
-        """Values in the range for numbers in [0, 1). Whole values are equally likely."""
+    def scale(self, unit: Floats, floor: Floats | float = -np.inf) -> Floats:
+        """Values in the range for numbers from 0 to 1. Whole values are equally likely."""
+        low = np.clip(floor, self.low, self.high)
         if self.parameter.whole:
-            return np.minimum(np.floor(self.low + unit * (self.high - self.low + 1)), self.high)
-        return np.minimum(self.low + unit * (self.high - self.low), self.high)
+            return np.minimum(np.floor(low + unit * (self.high - low + 1)), self.high)
+        values = low * (self.high / low) ** unit if self.logarithmic else low + unit * (self.high - low)
+        return np.minimum(values, self.high)
 
-    def as_written(self) -> list[float]:
-        return [self.low, self.high]
+    def place(self, value: float) -> float:
+        """From 0 at the low end to 1 at the high."""
+        low, high, at = np.log([self.low, self.high, value]) if self.logarithmic else (self.low, self.high, value)
+        return float((at - low) / (high - low)) if high > low else 0.5
+
+    def as_written(self) -> list[float | str]:
+        return [self.low, self.high, *["log"] * self.logarithmic, *[f"above {self.above}"] * bool(self.above)]
 
 
 def parameters_by_name(chain: Sequence[Declaration]) -> dict[str, tuple[str, Parameter]]:
@@ -43,26 +53,39 @@ def read_ranges(root: Section, chain: Sequence[Declaration], step: str) -> list[
     known = parameters_by_name(chain)
     section = root.section("ranges").allow(known)
     if not section.data:
-        return [
-            Range(owner, parameter, *(parameter.for_step(end, step) for end in parameter.range))
-            for owner, parameter in known.values()
-            if parameter.range
-        ]
-    ranges = (_read_range(section, name, *known[name]) for name in known if name in section.data)
-    return [each for each in ranges if each is not None]
+        return [_default_range(owner, parameter, step) for owner, parameter in known.values() if parameter.range]
+    ranges = [each for name in known if name in section.data and (each := _read_range(section, name, *known[name]))]
+    free = {each.name: each for each in ranges if not each.above}
+    for each in ranges:
+        if each.above and (each.above not in free or free[each.above].high > each.high):
+            section.problem(
+                each.name, f"{show(each.above)} must be a plain range here that ends at or below {each.high:g}."
+            )
+    return ranges
+
+
+def _default_range(owner: str, parameter: Parameter, step: str) -> Range:
+    assert parameter.range
+    low, high = (step == "day" and parameter.daily_range) or parameter.range
+    above = f"{owner}.{parameter.sampled_above}" if parameter.sampled_above else ""
+    return Range(owner, parameter, low, high, parameter.sampled_by_log, above)
 
 
 def _read_range(section: Section, name: str, owner: str, parameter: Parameter) -> Range | None:
-    ends = section.get(name)
-    if not (isinstance(ends, list) and len(ends) == 2 and all(map(is_number, ends))):
-        section.problem(name, f"{show(ends)} is not a range. Write [lowest, highest].")
+    written = section.get(name)
+    ends, words = (written[:2], [str(word) for word in written[2:]]) if isinstance(written, list) else ([], [])
+    above = [word.removeprefix("above ").strip() for word in words if word.startswith("above ")]
+    if len(ends) < 2 or not all(map(is_number, ends)) or len(words) != ("log" in words) + bool(above):
+        section.problem(name, f"{show(written)} is not a range. Write [lowest, highest], or [lowest, highest, log].")
         return None
     faults = [fault for end in ends if (fault := parameter.fault(end))]
     if ends[0] > ends[1]:
-        faults.append(f"{show(ends)} is in the wrong order. Write [lowest, highest].")
+        faults.append(f"{show(written)} is in the wrong order. Write [lowest, highest].")
+    if "log" in words and (ends[0] <= 0 or parameter.whole):
+        faults.append(f"{show(written)} cannot be logarithmic. That takes ends above 0, and no whole numbers.")
     for fault in faults:
         section.problem(name, fault)
-    return None if faults else Range(owner, parameter, float(ends[0]), float(ends[1]))
+    return None if faults else Range(owner, parameter, float(ends[0]), float(ends[1]), "log" in words, "".join(above))
 
 
 def check_usable(root: Section, ranges: Sequence[Range], stages: Sequence[Stage]) -> None:

@@ -71,7 +71,8 @@ class Result:
         }
         with staged(Path(folder), self._inputs, summary["input_sha256"].values()) as stage:
             for name, table in self._tables.items():
-                write_csv(table, stage / f"{name}.csv")
+                with (stage / f"{name}.csv").open("w", encoding="utf-8", newline="") as file:
+                    write_csv(table, file)
                 write_netcdf(table, stage / f"{name}.nc", attributes)
             texts = {**self._texts, "report.html": render(summary, self.tables)}
             texts[LAST_FILE] = json.dumps(summary, indent=2, ensure_ascii=False, allow_nan=False) + "\n"

@@ -9,20 +9,17 @@ import xarray as xr
 
 from headwater._chain import result_columns
 from headwater._ensemble import series_by_window
+from headwater._member_columns import meaning_of
 from headwater._members import Members, split_column
 from headwater._presentation import column_meaning
 from headwater._ranges import parameters_by_name
-from headwater._scores import score_columns
 from headwater._study import Case, Study, case_of
 from headwater._threads import thread_count
 from headwater_core import __version__
 from headwater_core.arrays import Floats
 from headwater_core.findings import Findings, InputError, show, suggest
-from headwater_core.periods import PERIODS
 from headwater_core.seasons import MONTH_STARTS, Seasonal
 from headwater_core.variables import Parameter
-
-_NOT_PARAMETERS = {*score_columns(PERIODS), "behavioural"}
 
 
 def simulate(
@@ -71,7 +68,7 @@ def read_members(case: Case, frame: pd.DataFrame) -> Members:
     columns: dict[str, Floats] = {}
     seasons: dict[str, list[int | None]] = {}
     for position, column in enumerate(map(str, frame.columns)):
-        if column in _NOT_PARAMETERS:
+        if meaning_of(column):
             continue
         name, day = split_column(column)
         days = seasons.setdefault(name, [])

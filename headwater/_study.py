@@ -8,7 +8,14 @@ import numpy as np
 
 from headwater._assembly import Assembly
 from headwater._glacier_observations import MassBalance, read_glacier_area, read_mass_balance
-from headwater._glue_settings import GlueSettings, read_glue_settings
+from headwater._glue_settings import (
+    GlueSettings,
+    SensitivitySettings,
+    StrategySettings,
+    read_glue_settings,
+    read_sensitivity_settings,
+    read_strategy_settings,
+)
 from headwater._plausibility import implausible
 from headwater._ranges import Range, check_usable, read_ranges
 from headwater_core.arrays import Floats
@@ -34,6 +41,8 @@ class Case:
     glacier_area: dict[int, float]
     ranges: list[Range]
     glue: GlueSettings
+    strategies: StrategySettings
+    sensitivity: SensitivitySettings
 
     @property
     def config(self) -> Config:
@@ -86,7 +95,12 @@ def read_case(path: str | os.PathLike[str], allow_external: bool = False) -> Cas
     glacier_area = read_glacier_area(root.section("observed"))
     chain = assembly.declarations()
     ranges = read_ranges(root, chain, assembly.step or "day") if chain else []
-    glue = read_glue_settings(root)
+    step = assembly.step or "day"
+    settings = (
+        read_glue_settings(root, ranges, step),
+        read_strategy_settings(root, step),
+        read_sensitivity_settings(root),
+    )
     observed = _observed_discharge(inputs)
     findings.raise_problems()
 
@@ -96,7 +110,7 @@ def read_case(path: str | os.PathLike[str], allow_external: bool = False) -> Cas
     findings.raise_problems()
     for warning in implausible(inputs, inputs.clock, observed):
         findings.warn(warning)
-    return Case(inputs, inputs.clock, inputs.periods, stages, observed, mass_balance, glacier_area, ranges, glue)
+    return Case(inputs, inputs.clock, inputs.periods, stages, observed, mass_balance, glacier_area, ranges, *settings)
 
 
 def _observed_discharge(inputs: Inputs) -> Floats:

@@ -13,6 +13,7 @@ import pandas as pd
 from headwater_core.arrays import Floats
 
 _EPOCH = np.datetime64("1970-01-01", "s")
+_ROWS_AT_ONCE = 20_000
 _FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
 
 
@@ -34,17 +35,34 @@ class Table:
         return Table(frame, {**self.meanings, **meanings}, self.row)
 
 
-def inert(text: Any) -> Any:
+def write_csv(table: Table, file: TextIO) -> None:
+    """Numbers are written as the shortest text that reads back to the last bit."""
+    frame = table.frame.reset_index() if table.frame.index.name else table.frame
+    file.write(",".join(map(_text_cell, frame.columns)) + "\n")
+    for first in range(0, len(frame), _ROWS_AT_ONCE):
+        columns = [_cells(values) for _, values in frame.iloc[first : first + _ROWS_AT_ONCE].items()]
+        file.writelines(",".join(row) + "\n" for row in zip(*columns, strict=True))
+
+
+def _cells(column: "pd.Series[Any]") -> list[str]:
+    """Several times as fast as pandas' own writer, which matters for a large sample."""
+    values = column.to_numpy()
+    if values.dtype.kind == "M":
+        days = values.astype("M8[D]")
+        return [
+            text.replace("T", " ")
+            for text in np.datetime_as_string(days if (days == values).all() else values.astype("M8[m]"))
+        ]
+    if values.dtype.kind in "fiub":
+        return ["" if text == "nan" else text for text in map(repr, values.tolist())]
+    return list(map(_text_cell, values))
+
+
+def _text_cell(value: Any) -> str:
     """Text that a spreadsheet would run as a formula gets a leading apostrophe."""
-    return f"'{text}" if isinstance(text, str) and text.lstrip(" ").startswith(_FORMULA_STARTS) else text
-
-
-def write_csv(table: Table, path: Path | TextIO) -> None:
-    frame = table.frame.reset_index() if table.frame.index.name else table.frame.copy(deep=False)
-    for column in frame.columns:
-        if frame[column].dtype.kind in "OT":
-            frame[column] = frame[column].map(inert)
-    frame.rename(columns=inert).to_csv(path, index=False, lineterminator="\n", encoding="utf-8")
+    text = str(value)
+    text = f"'{text}" if text.lstrip(" ").startswith(_FORMULA_STARTS) else text
+    return '"' + text.replace('"', '""') + '"' if re.search(r'[",;\s]', text) else text
 
 
 def write_netcdf(table: Table, path: Path, attributes: Mapping[str, Any]) -> None:
@@ -82,7 +100,8 @@ def _write_column(file: netCDF4.Dataset, name: str, dimension: str, values: np.n
         variable.setncatts({"flag_values": np.array([0, 1], "i1"), "flag_meanings": "false true"})
     else:
         variable = file.createVariable(name, "i8" if values.dtype.kind in "iu" else str, (dimension,))
-    variable[:] = values.astype("i1") if values.dtype.kind == "b" else values
+    if len(values):
+        variable[:] = values.astype("i1") if values.dtype.kind == "b" else values
     return variable
 
 

@@ -54,7 +54,9 @@ def say_facts(tables: Iterable[Facts]) -> None:
 
 
 def say_saved(folder: Path, summary: dict[str, Any]) -> None:
-    say(f"\nWrote {folder / 'report.html'}, summary.json and {', '.join(summary['tables'])} as CSV and NetCDF.")
+    names = summary["tables"]
+    tables = ", ".join(names) if len(names) < 8 else f"{len(names)} tables"
+    say(f"\nWrote {folder / 'report.html'}, summary.json and {tables} as CSV and NetCDF.")
 
 
 @contextmanager

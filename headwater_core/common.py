@@ -35,6 +35,7 @@ EVERY_COMPONENT = (
         )
     ),
     Variable("area", Role.CONSTANT, "Area of the basin", "basin__area", "km2"),
+    Variable("log_flow", Role.SCRATCH, "Working space for scores of logarithms"),
     Variable("detail", Role.CONSTANT, "Whether to compute more than the essential variables"),
     Variable("alike", Role.CONSTANT, "Whether all members have the same `front_parameters`"),
 )

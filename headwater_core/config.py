@@ -7,7 +7,7 @@ from pathlib import Path
 import numpy as np
 
 from headwater_core.findings import InputError, show, suggest
-from headwater_core.periods import PERIODS, Years, read_years
+from headwater_core.periods import PERIODS, Years, read_season, read_years
 from headwater_core.section import Section
 from headwater_core.tables.source import Source, read_source
 from headwater_core.yaml_file import read_yaml
@@ -17,7 +17,7 @@ MODELS = ("glacier", "srm", "sixpar")
 """Each is also the name of its first component's section. A study with no `model` takes the first it has."""
 _RUN_KEYS = ("format", "name", "synthetic", "model", "start", "end", "step", "warm_up_years", "seed")
 _COMMON_KEYS = (*_RUN_KEYS, "time_units", "host_step", "restart", "external", "basin", "forcing", "observed", "periods")
-_HARNESS_KEYS = ("ranges", "glue")
+_HARNESS_KEYS = ("ranges", "glue", "strategies", "sensitivity")
 
 
 @dataclass(frozen=True)
@@ -44,6 +44,7 @@ class Config:
     snow_cover: Source | None
     discharge: Source | None
     years: dict[str, Years]
+    season: tuple[int, int] | None
 
     @property
     def model(self) -> str:
@@ -74,7 +75,7 @@ def read_config(path: str | os.PathLike[str]) -> Config:
     basin = root.section("basin").allow(("bands", "latitude", "water_year_start"))
     forcing = root.section("forcing").allow(("weather", "elevation_m", "per_band", "snow_cover"))
     observed = root.section("observed").allow(("discharge", "mass_balance", "glacier_area"))
-    periods = root.section("periods").allow(PERIODS)
+    periods = root.section("periods").allow((*PERIODS, "season"))
     latitude = basin.number("latitude", -90, 90)
     per_band = forcing.flag("per_band")
     for key in ("weather", "elevation_m") if per_band else ():
@@ -101,6 +102,7 @@ def read_config(path: str | os.PathLike[str]) -> Config:
         snow_cover=read_source(forcing, "snow_cover"),
         discharge=read_source(observed, "discharge"),
         years={period: years for period in PERIODS if (years := read_years(periods, period)) is not None},
+        season=read_season(periods),
     )
 
 

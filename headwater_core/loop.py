@@ -6,12 +6,13 @@ from typing import NamedTuple, TypeAlias
 from headwater_core.arrays import Floats, Grids, Integers
 from headwater_core.jit import equation, template
 from headwater_core.memory import LANES
+from headwater_core.power import log2_lanes
 
 Phase: TypeAlias = Callable[[Grids, int], None]
 """A part of a model's work, for the first n lanes."""
 
-ERROR, SQUARED_ERROR, ERROR_BY_ANOMALY = range(3)
-SUM_COUNT = 3
+SUM_COUNT = 4
+ERROR, SQUARED_ERROR, ERROR_BY_ANOMALY, SQUARED_LOG_ERROR = range(SUM_COUNT)
 
 
 class Plan(NamedTuple):
@@ -33,7 +34,9 @@ class Plan(NamedTuple):
     series_slots: Integers
     scored_slot: int  # negative for no scores
     observed: Floats  # (time,)
-    anomaly: Floats  # (time,): the observation less its group's mean
+    anomaly: Floats  # (time,): the observation less the mean of all
+    log_offset: float  # added before taking logarithms; 0 for none
+    log_observed: Floats  # (time,), to base 2
     group: Integers  # (time,)
     sums: Floats  # (block, group, sum, lane); added to
 
@@ -59,7 +62,7 @@ def run_blocks(
             step(grids, n)
             if grids[0][0].detail:
                 summarise(grids, n)
-            _record(flat, plan, time, first, n)
+            _record(flat, grids[0][0].log_flow, plan, time, first, n)
         for store in range(len(plan.state_slots)):
             _copy(flat[plan.state_slots[store] :], plan.state[store, first:], n)
 
@@ -96,7 +99,7 @@ def _load_inputs(flat: Floats, plan: Plan, time: int, first: int, n: int) -> Non
 
 
 @equation
-def _record(flat: Floats, plan: Plan, time: int, first: int, n: int) -> None:
+def _record(flat: Floats, spare: Floats, plan: Plan, time: int, first: int, n: int) -> None:
     for entry in range(len(plan.series_slots)):
         _copy(flat[plan.series_slots[entry] :], plan.series[entry, time, first:], n)
     if plan.scored_slot < 0:
@@ -110,3 +113,10 @@ def _record(flat: Floats, plan: Plan, time: int, first: int, n: int) -> None:
         errors[m] += error
         squares[m] += error * error
         products[m] += error * anomaly
+    if plan.log_offset > 0.0:
+        for m in range(n):
+            spare[m] = simulated[m] + plan.log_offset
+        log2_lanes(spare, n)
+        log_squares, log_observed = sums[SQUARED_LOG_ERROR], plan.log_observed[time]
+        for m in range(n):
+            log_squares[m] += (spare[m] - log_observed) ** 2

@@ -8,7 +8,7 @@ import numpy as np
 
 from headwater_core.arrays import Floats, Integers
 from headwater_core.component import Setup
-from headwater_core.loop import ERROR, ERROR_BY_ANOMALY, SQUARED_ERROR, SUM_COUNT, Plan
+from headwater_core.loop import ERROR, ERROR_BY_ANOMALY, SQUARED_ERROR, SQUARED_LOG_ERROR, SUM_COUNT, Plan
 from headwater_core.memory import LANES, aligned_zeros
 from headwater_core.seasons import YEAR_DAYS, Seasonal, days_of_year
 from headwater_core.variables import Role
@@ -30,12 +30,16 @@ class Scoring(NamedTuple):
     anomaly: Floats
     group: Integers
     group_count: int
+    log_offset: float
+    log_observed: Floats
 
     def sums_of(self, simulated: Floats) -> Floats:
         """What the loop would gather for series of (time, member)."""
         error = simulated - self.observed[:, None]
         sums = np.zeros((self.group_count, SUM_COUNT, simulated.shape[1]))
         terms = {ERROR: error, SQUARED_ERROR: error * error, ERROR_BY_ANOMALY: error * self.anomaly[:, None]}
+        if self.log_offset:
+            terms[SQUARED_LOG_ERROR] = (np.log2(simulated + self.log_offset) - self.log_observed[:, None]) ** 2
         for term, values in terms.items():
             np.add.at(sums[:, term], self.group, values)
         return sums
@@ -131,7 +135,7 @@ class MemberRunner:
             feed = np.concatenate([feed, np.broadcast_to(own, (len(own), *feed.shape[1:]))])
         if state is None and self.setup.restart:
             state = np.repeat(self._restart_state()[:, None], count, axis=1)
-        scoring = self._scoring or Scoring("", np.empty(0), np.empty(0), np.empty(0, np.int64), 0)
+        scoring = self._scoring or Scoring("", np.empty(0), np.empty(0), np.empty(0, np.int64), 0, 0.0, np.empty(0))
         blocks = -(-count // LANES)
         series = np.empty((len(self._series_slots), steps, count))
         sums = aligned_zeros(blocks, scoring.group_count, SUM_COUNT, LANES)
@@ -154,6 +158,8 @@ class MemberRunner:
             scored_slot=int(self.setup.layout.slots(scoring.key)[0]) if scoring.key else -1,
             observed=scoring.observed[times],
             anomaly=scoring.anomaly[times],
+            log_offset=float(scoring.log_offset),
+            log_observed=scoring.log_observed[times],
             group=scoring.group[times],
             sums=sums,
         )

@@ -45,6 +45,20 @@ def _compiled_raise_lanes(bases, exponents, n):  # type: ignore[no-untyped-def]
     return in_two_passes
 
 
+def log2_lanes(values: Floats, n: int) -> None:
+    """Replace the first n values, all above 0, by their logarithms to base 2. Later lanes may change too."""
+    values[:n] = np.log2(values[:n])
+
+
+@overload(log2_lanes, jit_options={**OPTIONS, "forceinline": True})
+def _compiled_log2_lanes(values, n):  # type: ignore[no-untyped-def]
+    def in_one_pass(values, n):  # type: ignore[no-untyped-def]
+        for first in range(0, n, _WIDTH):
+            _log2_at(values, values, first)
+
+    return in_one_pass
+
+
 class _Vectors:
     """Writes LLVM instructions on `_WIDTH` numbers at a time."""
 
@@ -146,3 +160,4 @@ def _in_place(formula: Callable[[_Vectors, Any, Any], Any]) -> Any:
 
 _scaled_log2_at = _in_place(_scaled_log2)
 _exp2_at = _in_place(_exp2)
+_log2_at = _in_place(lambda v, values, _: _scaled_log2(v, values, v.number(1)))

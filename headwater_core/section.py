@@ -57,6 +57,11 @@ class Section:
     def section(self, key: str) -> "Section":
         return Section(self.document, self.get(key), (*self.keys, key))
 
+    def items(self, key: str) -> list[Any]:
+        """A list, or a lone value as one."""
+        value = self.get(key)
+        return value if isinstance(value, list) else [] if value is None else [value]
+
     def number(self, key: str, low: float = -math.inf, high: float = math.inf) -> float | None:
         value = self.get(key)
         if value is None:

@@ -125,12 +125,17 @@ class Parameter:
     """Takes whole numbers only."""
     range: tuple[float, float] | None = None
     """What is sampled when a study gives no `ranges`."""
+    daily_range: tuple[float, float] | None = None
+    """The same for a daily run, if it differs."""
+    sampled_by_log: bool = False
+    sampled_above: str = ""
+    """Another parameter, which this one's default range stays above."""
     sets_start: bool = False
     """It only sets the starting stores."""
     by_height: bool = False
     """It only carries the weather from its elevation to the bands."""
     drains_per_step: bool = False
-    """A share of a store that leaves in each step: its default and range follow the step's length."""
+    """A share of a store that leaves in each step: its default follows the step's length."""
 
     def for_step(self, monthly_value: float, step: str) -> float:
         if self.drains_per_step and step == "day":

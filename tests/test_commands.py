@@ -10,7 +10,7 @@ import pytest
 
 import headwater
 
-from studies import command, synthetic
+from studies import command, edit, synthetic
 
 EXAMPLES = Path(__file__).parents[1] / "examples"
 
@@ -106,3 +106,14 @@ def test_the_script_that_couples_by_hand_gives_the_harness_its_runoff(examples):
     study = examples / "kumalak" / "study.yaml"
     runoff = headwater.run(headwater.load(study)).series["runoff_mm"].sum()
     assert f"Runoff in all: {runoff:.3f} mm" in script("couple_glacier_to_sixpar.py", study)
+
+
+@pytest.mark.slow
+def test_the_spotpy_script_finds_a_set_whose_score_is_ours(examples):
+    study = examples / "yurungkash" / "study.yaml"
+    words = script("spotpy_calibration.py", study).splitlines()[-1].split()
+    srm = {name[4:]: float(value) for name, value in (word.split("=") for word in words[4:])}
+    scores = headwater.run(headwater.load(edit(study, "best.yaml", srm=srm))).summary["scores"]
+    (study.parent / "best.yaml").unlink()
+    assert scores["calibration"]["nse"] == pytest.approx(float(words[2]), abs=0.001)
+    assert float(words[2]) > 0.9

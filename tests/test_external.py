@@ -190,3 +190,16 @@ def test_the_example(tmp_path):
     assert command("example", "kumalak", folder / "basin") == 0
     assert command("glue", folder / "study.yaml", "--allow-external", "--out", tmp_path / "out") == 0
     assert headwater.open_result(tmp_path / "out").summary["glue"]["failed"] == 0
+
+
+def test_sensitivity_counts_the_members_that_fail(tmp_path):
+    study = with_reservoir(
+        tmp_path,
+        {"class": "reservoir.py:Fragile"},
+        ranges={"res.residence_days": [10, 44]},
+        sensitivity={"samples": 16},
+    )
+    with pytest.warns(headwater.HeadwaterWarning, match="of 48 members failed"):
+        found = headwater.sensitivity(load(study), quiet=True).summary["sensitivity"]
+    assert found["failed"]["nse"] > 0
+    assert found["indices"][0]["total"] > 0.3

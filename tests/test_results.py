@@ -28,7 +28,7 @@ def test_a_saved_result_opens_whole_and_saves_again(saved, tmp_path):
     result, folder = saved
     opened = headwater.open_result(folder)
     assert opened.summary == result.summary
-    assert list(opened.tables) == ["series", "glacier_years", "members"]
+    assert list(opened.tables) == ["series", "glacier_years", "members", "thresholds", "sample_sizes"]
     for name, frame in result.tables.items():
         pd.testing.assert_frame_equal(opened.tables[name], frame, check_exact=True)
     opened.save(tmp_path)
@@ -82,6 +82,7 @@ def test_the_report_has_its_figures_and_needs_no_network(saved):
         "Seasonal cycle",
         "Flow duration curve",
         "Dotty plots",
+        "Threshold and sample size",
         "Glacier area and mass",
         "Water budget",
     ]
@@ -117,7 +118,8 @@ def test_users_text_stays_text_in_the_report_and_the_terminal(tmp_path, capsys):
 def test_users_text_stays_text_in_a_spreadsheet(tmp_path):
     frame = pd.DataFrame({"=name": ["=1+1", "@SUM(A1)", "-x", "plain"], "number": [-1.5, 2, 3, 4]})
     table = Table(frame, {"=name": ("", "Text"), "number": ("1", "A number")})
-    write_csv(table, tmp_path / "table.csv")
+    with (tmp_path / "table.csv").open("w") as file:
+        write_csv(table, file)
     assert (tmp_path / "table.csv").read_text().split() == [
         "'=name,number",
         "'=1+1,-1.5",

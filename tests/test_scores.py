@@ -2,12 +2,12 @@ import numpy as np
 import pytest
 
 from headwater._intervals import interval_indices, puci, quantiles
-from headwater._scores import Scorer
+from headwater._scores import SCORES, score_series
 
 
 def scores(observed, simulated):
-    scorer = Scorer(np.array(observed, float), {"calibration": np.ones(len(observed), bool)})
-    return scorer.summary(np.array(simulated, float))["calibration"]
+    spans = {"calibration": np.ones(len(observed), bool)}
+    return score_series(np.array(observed, float), np.array(simulated, float), spans)["calibration"]
 
 
 def test_scores_by_hand_with_a_missing_observation():
@@ -16,7 +16,18 @@ def test_scores_by_hand_with_a_missing_observation():
     r = 7 / (10 * 5.1875) ** 0.5
     kge = 1 - ((r - 1) ** 2 + (0.51875**0.5 - 1) ** 2 + (11.5 / 12 - 1) ** 2) ** 0.5
     expected = {"nse": 0.875, "kge": kge, "r2": r * r, "volume_error_percent": 50 / 12, "pbias_percent": -50 / 12}
-    assert result == pytest.approx(expected | {"pairs": 4})
+    observed, simulated = np.log(np.array([[1, 2, 4, 5], [1.5, 2, 4, 4]]) + 0.03)  # a hundredth of the mean is added
+    log_nse = 1 - np.mean((simulated - observed) ** 2) / observed.var()
+    assert result == pytest.approx(expected | {"pairs": 4, "log_nse": log_nse})
+
+
+def test_each_score_knows_which_way_is_better():
+    good, bad = (
+        scores([1, 2, 4, 5], [1, 2, 4, 5.1]),
+        [scores([1, 2, 4, 5], flows) for flows in ([3, 1, 9, 5], [2, 0, 1, 2])],
+    )
+    for name, score in SCORES.items():
+        assert score.loss(np.array([np.nan, bad[0][name], good[name], bad[1][name]])).argmin() == 2
 
 
 @pytest.mark.parametrize("bad", [np.nan, np.inf])
@@ -62,3 +73,13 @@ def test_quantiles_are_numpys(count):
     values[3, 0] = np.nan
     levels = [0, 0.025, 0.5, 0.975, 1]
     np.testing.assert_allclose(quantiles(values.copy(), levels), np.quantile(values, levels, axis=1), rtol=1e-14)
+
+
+@pytest.mark.skipif(np.__version__.startswith("1."), reason="NumPy 1 has no weighted quantiles to compare with")
+@pytest.mark.parametrize("count", [1, 2, 41, 1000])
+def test_weighted_quantiles_are_numpys(count):
+    random = np.random.default_rng(count)
+    values, weights = random.gamma(2, size=(5, count)), random.random(count) * (np.arange(count) % 3 != 1)
+    levels = [0.001, 0.025, 0.5, 0.975, 1]
+    expected = np.quantile(values, levels, axis=1, weights=weights, method="inverted_cdf")
+    np.testing.assert_array_equal(quantiles(values, levels, weights), expected)

@@ -12,8 +12,8 @@ PAGE = Path(__file__).parents[1] / "docs" / "reference.md"
 HEAD = """\
 # Reference
 
-Made from the components' tables by `tools/make_reference.py`. Units are UDUNITS strings; `hm` is 100 m. Defaults and
-default ranges are for the northern hemisphere and, where the step matters, for a month. A parameter marked ~ may
+Made from the components' tables by `tools/make_reference.py`. Units are UDUNITS strings; `hm` is 100 m. Defaults
+are for the northern hemisphere and, where the step matters, for a month. A parameter marked ~ may
 [vary with the season](study.md#seasonal-parameters). In a column of `series.csv`, a rate becomes the row's total in mm.
 """
 
@@ -33,6 +33,16 @@ def span(ends: tuple[float, float] | None) -> str:
     return f"{ends[0]:g} to {ends[1]:g}" if ends else ""
 
 
+def sampled(parameter: Parameter) -> str:
+    parts = (
+        span(parameter.range),
+        parameter.daily_range and f"by day {span(parameter.daily_range)}",
+        parameter.sampled_by_log and "logarithmic",
+        parameter.sampled_above and f"above `{parameter.sampled_above}`",
+    )
+    return ", ".join(part for part in parts if part)
+
+
 def default(parameter: Parameter) -> str:
     value = parameter.default.as_written() if isinstance(parameter.default, Seasonal) else parameter.default
     if isinstance(value, dict):
@@ -47,7 +57,7 @@ def section(component: Component) -> Iterator[str]:
     yield from table(
         "Parameter | Units | Default | Bounds | Default range | Meaning",
         (
-            (code(p.name) + " ~" * p.seasonal, p.units, default(p), span(p.bounds), span(p.range), p.description)
+            (code(p.name) + " ~" * p.seasonal, p.units, default(p), span(p.bounds), sampled(p), p.description)
             for p in component.parameters
         ),
     )

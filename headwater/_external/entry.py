@@ -40,7 +40,7 @@ def read_entry(root: Section, name: str, allowed: bool, used: bool) -> Entry | N
             name, "give it a name of letters, digits and _ that is not one of our models'."
         )
     section.require("class", "`package.module:Class`, or `file.py:Class`")
-    names, values, unfed = section.section("names"), section.section("values"), section.get("unfed") or []
+    names, values, unfed = section.section("names"), section.section("values"), section.items("unfed")
     config, target = section.path("config") or root.document.path, section.text("class")
     entry_names = {key: text for key in names.data if (text := names.text(key))}
     entry_values = {key: number for key in values.data if (number := values.number(key)) is not None}
@@ -55,7 +55,7 @@ def read_entry(root: Section, name: str, allowed: bool, used: bool) -> Entry | N
         return None
     _record_digest(section, config)
     bmi_class = _import_class(section, target)
-    own = tuple(map(str, unfed if isinstance(unfed, list) else [unfed]))
+    own = tuple(map(str, unfed))
     return None if bmi_class is None else Entry(section, name, bmi_class, config, entry_names, entry_values, own)
 
 

@@ -22,8 +22,16 @@ def number(value: float | None, form: str = ".3f") -> str:
 
 
 def headline_facts(summary: dict[str, Any]) -> list[Facts]:
-    makers = {"scores": _scores, "glue": _glue, "sources_percent": _sources, "glacier": _glacier}
-    return [make(summary) for key, make in makers.items() if summary.get(key)]
+    makers = (
+        ("scores", _scores),
+        ("glue", _glue),
+        ("sources_percent", _sources),
+        ("glacier", _glacier),
+        ("strategies", _finding),
+        ("strategies", _strategies),
+        ("sensitivity", _sensitivity),
+    )
+    return [make(summary) for key, make in makers if summary.get(key)]
 
 
 def _scores(summary: dict[str, Any]) -> Facts:
@@ -53,6 +61,10 @@ def _glue(summary: dict[str, Any]) -> Facts:
         "ARIL is the 95 % interval's mean width relative to the observed flow; PCI is the share of observations"
         " inside it; a larger PUCI is better. The interval shows the uncertainty of the sampled parameters alone."
     )
+    if glue.get("sub_periods"):
+        title += f", with sub-periods from {', '.join(glue['sub_periods'])}"
+    if by_year := glue.get("behavioural_by_year"):
+        note += f" Behavioural by year: {'; '.join(f'{count:,} in {year}' for year, count in by_year.items())}."
     if glue.get("zero_flow_steps"):
         note += f" ARIL leaves out {glue['zero_flow_steps']:,} steps with no flow."
     return Facts(
@@ -82,3 +94,43 @@ def _glacier(summary: dict[str, Any]) -> Facts:
             f" {observed['observed_mm_we_per_year']:,.0f} observed."
         )
     return Facts("Glacier", ["", "Start", "End"], rows, note)
+
+
+def _finding(summary: dict[str, Any]) -> Facts:
+    return Facts("Finding", [], [], "\n".join(summary["strategies"]["finding"]), wide=True)
+
+
+def _strategies(summary: dict[str, Any]) -> Facts:
+    measures = ("aril", "pci", "puci", "calibration_skill", "validation_skill", "validation_pass_share")
+    rows = [
+        [
+            row["strategy"].replace("_", " ", 1).replace("_", "-"),
+            f"{row['behavioural']:,}",
+            *(number(row[name]) for name in measures),
+        ]
+        for row in summary["strategies"]["table"]
+    ]
+    cuts = {row["strategy"].partition("_")[0]: row["starts"] for row in summary["strategies"]["table"] if row["starts"]}
+    note = (
+        "Calibration and validation are the mean score of the ten best sets (of each year, if yearly). Holding is the"
+        " share of behavioural sets that pass in validation too."
+        + "".join(f" {cut} sub-periods start on {starts.replace(' ', ', ')}." for cut, starts in cuts.items())
+    )
+    header = ["Sub-periods", "Behavioural", "ARIL", "PCI", "PUCI", "Calibration", "Validation", "Holding"]
+    return Facts("Strategies", header, rows, note, wide=True)
+
+
+def _sensitivity(summary: dict[str, Any]) -> Facts:
+    def spread(row: dict[str, Any], kind: str) -> str:
+        return (
+            "undefined"
+            if row[kind] is None
+            else f"{row[kind]:.3f} ({row[f'{kind}_lower']:.3f} to {row[f'{kind}_upper']:.3f})"
+        )
+
+    found = summary["sensitivity"]
+    rows = [
+        [row["parameter"], row["score"], spread(row, "first_order"), spread(row, "total")] for row in found["indices"]
+    ]
+    note = f"From {found['members']:,} members, with 95 % intervals. An estimate just below 0 is sampling noise."
+    return Facts("Sobol indices", ["Parameter", "Score", "First order", "Total"], rows, note, wide=True)

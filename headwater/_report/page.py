@@ -10,7 +10,8 @@ import pandas as pd
 import yaml
 from markupsafe import Markup, escape
 
-from headwater._report import flow, parameters, water
+from headwater._members import split_column
+from headwater._report import flow, parameters, uncertainty, water
 from headwater._report.facts import Facts, headline_facts, number
 from headwater._report.steps import trace_facts
 from headwater._report.style import Plot, as_data_url
@@ -23,7 +24,14 @@ _TEMPLATES = jinja2.Environment(
     lstrip_blocks=True,
 )
 _TEMPLATES.filters["code_spans"] = lambda text: Markup(re.sub("`([^`]+)`", r"<code>\1</code>", str(escape(text))))
-_KINDS = {"run": "Simulation", "glue": "GLUE uncertainty analysis", "check": "Check of the inputs", "trace": "Trace"}
+_KINDS = {
+    "run": "Simulation",
+    "glue": "GLUE uncertainty analysis",
+    "check": "Check of the inputs",
+    "trace": "Trace",
+    "strategies": "Calibration strategies",
+    "sensitivity": "Sensitivity analysis",
+}
 
 
 def render(summary: dict[str, Any], tables: Mapping[str, pd.DataFrame]) -> str:
@@ -57,6 +65,12 @@ def _plots(summary: dict[str, Any], tables: Mapping[str, pd.DataFrame]) -> Itera
         yield flow.flow_duration(summary, tables["series"])
     if "glue" in summary:
         yield parameters.dotty(summary, tables["members"])
+    if "thresholds" in tables:
+        yield uncertainty.robustness(summary, tables["thresholds"], tables["sample_sizes"])
+    if "strategies" in tables:
+        yield from uncertainty.strategy_plots(summary, tables)
+    if "sensitivity" in tables:
+        yield from uncertainty.sensitivity(tables["sensitivity"])
     if len(tables.get("glacier_years", ())):
         yield water.glacier(summary, tables["glacier_years"])
     if summary.get("water_balance", {}).get("storage_change_mm"):
@@ -70,7 +84,7 @@ def _parameter_facts(summary: dict[str, Any], tables: Mapping[str, pd.DataFrame]
     kept = members[members["behavioural"]]
     rows = []
     for name, best in summary["glue"]["best_parameters"].items():
-        sampled = " to ".join(f"{end:.3g}" for end in summary["study"]["ranges"][name])
+        sampled = " to ".join(f"{end:.3g}" for end in summary["study"]["ranges"][split_column(name)[0]][:2])
         spread = (
             " to ".join(number(value, ".3g") for value in kept[name].quantile([0.025, 0.975])) if len(kept) else "none"
         )

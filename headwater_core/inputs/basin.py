@@ -58,7 +58,9 @@ def read_inputs(
         )
     periods = None
     if clock is not None:
-        periods = select_periods(root, config.years, clock, config.warm_up_years, config.water_year_start)
+        periods = select_periods(
+            root, config.years, clock, config.warm_up_years, config.water_year_start, config.season
+        )
         if weather is not None:
             _check_covers(config, weather, clock)
         if cover is not None:

@@ -40,7 +40,6 @@ def read_source(owner: Section, key: str) -> Source | None:
     entry = owner.section(key).allow(_KEYS)
     entry.require("file", "the path of the table")
     path = entry.path("file")
-    missing = entry.get("missing") if "missing" in entry else []
     source = Source(
         path or Path(),
         owner,
@@ -48,7 +47,7 @@ def read_source(owner: Section, key: str) -> Source | None:
         columns=_texts(entry.section("columns")),
         units=_texts(entry.section("units")),
         date_format=entry.text("date_format"),
-        missing=tuple(str(item) for item in (missing if isinstance(missing, list) else [missing])),
+        missing=tuple(map(str, entry.items("missing"))),
         encoding=entry.text("encoding"),
         decimal=entry.choice("decimal", ("point", "comma")),
     )

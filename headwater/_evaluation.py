@@ -1,0 +1,58 @@
+"""Scores for many members: of discharge on any spans, and of the glacier against its observations."""
+
+from collections.abc import Mapping
+
+import numpy as np
+
+from headwater._chain import Chain
+from headwater._ensemble import batches
+from headwater._glacier_scores import GlacierScorer
+from headwater._members import Members
+from headwater._progress import Advance, ignore
+from headwater._scores import Scorer, score_column
+from headwater._study import Case
+from headwater._threads import for_each
+from headwater_core.arrays import Flags, Floats
+
+MEAN_FLOW = "mean_discharge_m3s"
+
+
+class Evaluator:
+    def __init__(
+        self,
+        case: Case,
+        spans: Mapping[str, Flags],
+        logarithms: bool = False,
+        only: Mapping[str, tuple[str, ...]] | None = None,
+    ) -> None:
+        """`only` limits the scores that are kept of some spans."""
+        self._case, self._only = case, only or {}
+        self._scorer = Scorer(case.observed, {**spans, MEAN_FLOW: case.periods.after_warm_up}, logarithms)
+        self._spans = [span for span in spans if self._scorer.pairs(span)]
+        self.glacier = GlacierScorer(case)
+
+    def __call__(self, members: Members, threads: int, advance: Advance = ignore) -> dict[str, Floats]:
+        """By column, a value for each member. Each batch is reduced at once, so nothing else grows."""
+        steps = slice(0, len(self._case.clock))
+        chain = Chain(self._case.stages, members, self.glacier.places, self._scorer.scoring)
+        parts = batches(members.count, chain.series_count * steps.stop, threads)
+        results: list[dict[str, Floats]] = [{}] * len(parts)
+
+        def run(position: int) -> None:
+            outcome = chain.run(parts[position], steps)
+            results[position] = self._reduce(outcome.sums, outcome.series)
+            advance(parts[position].stop - parts[position].start)
+
+        for_each(run, range(len(parts)), threads)
+        return {column: np.concatenate([result.pop(column) for result in results]) for column in list(results[0])}
+
+    def _reduce(self, sums: Floats, series: Floats) -> dict[str, Floats]:
+        columns = {
+            score_column(span, score): values
+            for span in self._spans
+            for score, values in self._scorer.scores(sums, span).items()
+            if score in self._only.get(span, (score,))
+        }
+        mean_flow = self._scorer.mean_flow(sums, MEAN_FLOW)
+        glacier = {name: np.where(np.isnan(mean_flow), np.nan, values) for name, values in self.glacier(series).items()}
+        return columns | glacier | {MEAN_FLOW: mean_flow}

@@ -1,0 +1,79 @@
+"""How members' glaciers compare with the observed mass balance."""
+
+import numpy as np
+
+from headwater._chain import Place, result_columns
+from headwater._scores import Score
+from headwater._study import Case
+from headwater_core.arrays import Floats, Integers
+from headwater_core.clock import DAY, years_ending
+
+GLACIER_SCORES = {
+    "mass_balance_mm_we": Score(
+        "Mass balance (mm w.e. a year)",
+        "mm",
+        "Mean annual mass balance, in the observed years if there are any",
+        "zero",
+    ),
+    "mass_balance_bias_mm_we": Score(
+        "Mass balance bias (mm w.e. a year)", "mm", "Simulated less observed mean annual mass balance", "zero"
+    ),
+    "mass_balance_error": Score(
+        "Mass balance error", "1", "That bias, unsigned, as a fraction of the observed", "lowest"
+    ),
+    "mass_balance_rmse_mm_we": Score(
+        "Mass balance RMSE (mm w.e.)", "mm", "Root mean square error of the annual balances", "lowest"
+    ),
+}
+SMALLEST_BALANCE_MM = 100.0
+"""Relative errors are taken against at least this: no measurement tells a smaller balance from zero."""
+
+
+def balance_years(case: Case) -> tuple[Integers, list[int]]:
+    """The balance year of each step, and the years that the run has whole."""
+    options = (stage.prepared.options for stage in case.stages)
+    first_month = next((each["balance_year_start"] for each in options if "balance_year_start" in each), None)
+    first_month = first_month or case.config.water_year_start
+    years = years_ending(case.clock.dates, first_month)
+    neighbours = years_ending(np.array([case.clock.start - DAY, case.clock.end + DAY]), first_month)
+    return years, [int(year) for year in np.setdiff1d(years, neighbours)]
+
+
+class GlacierScorer:
+    """Uses the whole balance years after the warm-up, whether they are calibration or validation years."""
+
+    def __init__(self, case: Case) -> None:
+        self._days = case.clock.days
+        self._year_of_step, whole = balance_years(case)
+        usable = [year for year in whole if case.periods.after_warm_up[self._year_of_step == year].all()]
+        columns = result_columns(case.stages)
+        has_glacier = "mass_balance_mm_we" in columns and case.stages[0].bands.glacier_area.any() and usable
+        self.places: list[Place] = [columns["mass_balance_mm_we"]] if has_glacier else []
+        observed = case.mass_balance.by_year if case.mass_balance and has_glacier else {}
+        self._is_mean = bool(case.mass_balance and case.mass_balance.is_mean)
+        self.observed = {year: observed[year] for year in usable if year in observed}
+        """The balances that can be compared."""
+        if self._is_mean and len(self.observed) < len(observed):
+            self.observed = {}
+        self._years = list(self.observed) or usable
+
+    def __call__(self, series: Floats) -> dict[str, Floats]:
+        """From (place, time, member)."""
+        if not self.places:
+            return {}
+        # Running sums add in the same order for any number of members.
+        so_far = np.cumsum(series[0] * self._days[:, None], axis=0)
+        firsts, ends = (np.searchsorted(self._year_of_step, self._years, side) for side in ("left", "right"))
+        annual = so_far[ends - 1] - np.where(firsts[:, None] > 0, so_far[firsts - 1], 0.0)
+        scores = {"mass_balance_mm_we": _mean(annual)}
+        if self.observed:
+            observed = np.array(list(self.observed.values()))
+            bias = scores["mass_balance_bias_mm_we"] = scores["mass_balance_mm_we"] - observed.mean()
+            scores["mass_balance_error"] = abs(bias) / max(abs(observed.mean()), SMALLEST_BALANCE_MM)
+            if not self._is_mean:
+                scores["mass_balance_rmse_mm_we"] = np.sqrt(_mean((annual - observed[:, None]) ** 2))
+        return scores
+
+
+def _mean(rows: Floats) -> Floats:
+    return np.cumsum(rows, axis=0)[-1] / len(rows)
