@@ -20,7 +20,7 @@ GLACIER = Component(
     prepare=_setup.prepare,
     review=review,
     needs_calibration=("ddf_snow", "ddf_ice"),
-    optional_inputs=("given_pet",),
+    optional=("given_pet", "year_start_ice"),
 )
 
 

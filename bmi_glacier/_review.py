@@ -16,5 +16,7 @@ def review(setup: Setup, stores: Mapping[str, Floats]) -> list[str]:
         return []
     return [
         f"Snow has piled up off the glacier, to {snow.max() / 1000:.1f} m w.e. at {bands.elevation[snow.argmax()]:g} m."
-        " With `perennial_snow: keep`, as published, it has no way out, so it is missing from the runoff."
+        " It has no way out, so it is missing from the runoff."
+        + " `perennial_snow: transfer` would move it."
+        * (setup.prepared.options["perennial_snow"] == "keep")
     ]

@@ -5,6 +5,7 @@ import calendar
 import numpy as np
 
 from bmi_glacier._equations import scaled_thickness
+from bmi_glacier._geometry_setup import prepare_geometry
 from bmi_glacier._table import PARAMETERS
 from headwater_core.arrays import Floats
 from headwater_core.band_forcing import check_weather_elevation, prepare_bands
@@ -47,12 +48,7 @@ def prepare(context: Context) -> Preparation:
     given = options["pet"] == "given"
     prepared.unused = frozenset() if given else frozenset({"given_pet"})
     series["radiation"] = radiation_by_step(latitude or 0.0, clock)
-    prepared.constants |= {
-        "hargreaves": options["pet"] == "hargreaves",
-        "pet_is_given": given,
-        "first_area": context.bands.glacier_area,
-        "first_thickness": _thickness(context),
-    }
+    prepared.constants |= {"hargreaves": options["pet"] == "hargreaves", "pet_is_given": given}
     if weather:
         series["tmin"], series["tmax"] = weather.temperature_range(clock)
         series["precip"] = weather.rate(PRECIP, clock)
@@ -60,6 +56,7 @@ def prepare(context: Context) -> Preparation:
             series["given_pet"] = weather.rate(PET, clock)
         _describe_temperature(context, weather)
     _prepare_gradient(context, weather, prepared)
+    prepare_geometry(context, prepared, _thickness(context))
     return prepared
 
 

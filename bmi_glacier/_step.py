@@ -1,10 +1,11 @@
 """One step of the glacier model for the first n members of a block. BMI and ensembles both call `step`."""
 
 from bmi_glacier import _equations as eq
+from bmi_glacier._geometry import redistribute_year, scale_ice, transfer_snow
 from bmi_glacier._table import ICE_MM_PER_M
 from headwater_core.arrays import Grids, Record, Records
 from headwater_core.evaporation import evaporation_line, potential_evaporation
-from headwater_core.jit import equation
+from headwater_core.jit import equation, routine
 from headwater_core.loop import fill
 
 _M_PER_ICE_MM = 1 / ICE_MM_PER_M
@@ -12,13 +13,20 @@ _M_PER_ICE_MM = 1 / ICE_MM_PER_M
 
 @equation
 def start(grids: Grids, n: int) -> None:
-    bands = grids[1]
+    basin, bands = grids[0][0], grids[1]
     for b in range(len(bands)):
         band = bands[b]
         fill(band.ice_area, band.first_area, n)
         fill(band.thickness, band.first_thickness, n)
+        fill(band.year_start_ice, band.first_area * band.first_thickness, n)
         fill(band.glacier_snow, 0.0, n)
         fill(band.ground_snow, 0.0, n)
+    for m in range(n):
+        if basin.moves_ice and basin.initial_ice_factor[m] != 1.0:
+            scale_ice(basin, bands, m, basin.initial_ice_factor[m])
+        else:
+            for b in range(len(bands)):
+                bands[b].thickness[m] *= basin.initial_ice_factor[m]
 
 
 @equation
@@ -41,11 +49,16 @@ def step(grids: Grids, n: int) -> None:
     basin, bands = grids[0][0], grids[1]
     for m in range(n):
         basin.precipitation[m] = basin.rainfall[m] = basin.snowmelt[m] = basin.ice_melt[m] = 0.0
-        basin.pet[m] = basin.mass_balance[m] = basin.step_ice_area[m] = 0.0
-    if basin.detail:  # a constant compiles to loops without the branch
-        _step_bands(basin, bands, n, True)
-    else:
-        _step_bands(basin, bands, n, False)
+        basin.glacier_water[m] = basin.pet[m] = basin.mass_balance[m] = basin.step_ice_area[m] = 0.0
+    # A constant compiles to loops without the branch.
+    shrunk = _step_bands(basin, bands, n, True) if basin.detail else _step_bands(basin, bands, n, False)
+    moves = basin.ends_year and (basin.moves_ice or basin.transfers_snow)
+    if moves:
+        _move_snow_and_ice(basin, bands, n)
+    for m in range(n):
+        basin.total_ice_area[m] = basin.step_ice_area[m]
+    if shrunk or moves:
+        _sum_ice_area(basin, bands, n)
 
     to_rate = 1.0 / (basin.area * basin.days)
     for m in range(n):
@@ -53,21 +66,56 @@ def step(grids: Grids, n: int) -> None:
         basin.rainfall[m] *= to_rate
         basin.snowmelt[m] *= to_rate
         basin.ice_melt[m] *= to_rate
+        basin.glacier_water[m] *= to_rate
         basin.pet[m] = basin.given_pet if basin.pet_is_given else basin.pet[m] / basin.area
         area = basin.step_ice_area[m]
         basin.mass_balance[m] = basin.mass_balance[m] / (area * basin.days) if area > 0.0 else 0.0
 
 
 @equation
-def _step_bands(basin: Record, bands: Records, n: int, detail: bool) -> None:
+def _step_bands(basin: Record, bands: Records, n: int, detail: bool) -> bool:
+    """Returns whether a band has lost its glacier. Under Δh, areas only change at the year's end."""
+    shrunk = False
     for b in range(len(bands)):
         band = bands[b]
         _step_ground(basin, band, n, detail)
         if band.has_ice:
-            if _step_glacier(basin, band, n, detail):
+            if _step_glacier(basin, band, n, detail) and not basin.moves_ice:
                 _release_bare_ground(band, n)
+                shrunk = True
             if basin.ends_year:
                 _turn_snow_to_ice(band, n)
+    return shrunk
+
+
+@routine
+def _move_snow_and_ice(basin: Record, bands: Records, n: int) -> None:
+    for m in range(n):
+        for b in range(len(bands) if basin.detail else 0):
+            bands[b].band_moved[m] = _band_water(bands[b], m)
+        if basin.transfers_snow:
+            basin.mass_balance[m] += transfer_snow(basin, bands, m)
+        if basin.moves_ice:
+            basin.mass_balance[m] += redistribute_year(basin, bands, m)
+        for b in range(len(bands) if basin.detail else 0):
+            bands[b].band_moved[m] = (_band_water(bands[b], m) - bands[b].band_moved[m]) / basin.days
+
+
+@equation
+def _band_water(band: Record, m: int) -> float:
+    """Snow and ice, in mm over the whole band."""
+    glacier = band.ice_area[m] / band.band_area if band.band_area > 0.0 else 0.0
+    on_glacier = band.glacier_snow[m] + band.thickness[m] * ICE_MM_PER_M
+    return float(glacier * on_glacier + (1.0 - glacier) * band.ground_snow[m])
+
+
+@equation
+def _sum_ice_area(basin: Record, bands: Records, n: int) -> None:
+    fill(basin.total_ice_area, 0.0, n)
+    for b in range(len(bands)):
+        band = bands[b]
+        for m in range(n):
+            basin.total_ice_area[m] += band.ice_area[m]
 
 
 @equation
@@ -105,7 +153,7 @@ def _step_ground(basin: Record, band: Record, n: int, detail: bool) -> None:
             band.ground_temperature[m], band.ground_degree_days[m] = tmean - cooling, degree_days
             band.band_precipitation[m] = precipitation / days
             band.band_rain[m], band.band_snowmelt[m] = to_rate * rain, to_rate * melt
-            band.band_ice_melt[m] = band.glacier_temperature[m] = band.glacier_degree_days[m] = 0.0
+            band.band_moved[m] = band.band_ice_melt[m] = band.glacier_temperature[m] = band.glacier_degree_days[m] = 0.0
 
 
 @equation
@@ -138,6 +186,7 @@ def _step_glacier(basin: Record, band: Record, n: int, detail: bool) -> bool:
             to_rate = area / band.band_area / days
             band.glacier_temperature[m] = tmax - 0.5 * daily_range - basin.glacier_lapse[m] * rise
             band.glacier_degree_days[m] = degree_days
+            basin.glacier_water[m] += area * (rain + snowmelt + ice_melt)
             band.band_rain[m] += to_rate * rain
             band.band_snowmelt[m] += to_rate * snowmelt
             band.band_ice_melt[m] = to_rate * ice_melt
@@ -163,8 +212,9 @@ def _turn_snow_to_ice(band: Record, n: int) -> None:
 @equation
 def summarise(grids: Grids, n: int) -> None:
     basin, bands = grids[0][0], grids[1]
+    _sum_ice_area(basin, bands, n)
     for m in range(n):
-        basin.total_ice_area[m] = basin.ice_volume[m] = basin.basin_snow[m] = 0.0
+        basin.ice_volume[m] = basin.basin_snow[m] = 0.0
     for b in range(len(bands)):
         band = bands[b]
         band_area = band.band_area
@@ -173,9 +223,8 @@ def summarise(grids: Grids, n: int) -> None:
             ground_cover = min(1.0, band.ground_snow[m] / basin.full_cover_snow_mm[m])
             band.snow[m] = glacier * band.glacier_snow[m] + (1.0 - glacier) * band.ground_snow[m]
             band.cover[m] = min(1.0, glacier + (1.0 - glacier) * ground_cover)
-            band.band_storage[m] = band.snow[m] + glacier * band.thickness[m] * ICE_MM_PER_M
+            band.band_storage[m] = _band_water(band, m)
             basin.basin_snow[m] += band_area * band.snow[m]
-            basin.total_ice_area[m] += band.ice_area[m]
             basin.ice_volume[m] += band.ice_area[m] * band.thickness[m]
     for m in range(n):
         basin.storage[m] = (basin.basin_snow[m] + basin.ice_volume[m] * ICE_MM_PER_M) / basin.area

@@ -10,8 +10,8 @@ _ORIGINS = {"rain": "rain", "snow": "snowmelt", "ice": "ice melt", "initial": "w
 _MOST_MM_PER_DAY = 1e6
 
 PARAMETERS = (
-    Parameter("um", "mm", 31.0, (0.01, 5000), "Capacity of the upper store", range=(5, 200)),
-    Parameter("lm", "mm", 87.5, (0.01, 20_000), "Capacity of the lower store", range=(20, 600)),
+    Parameter("um", "mm", 31.0, (0.01, 5000), "Capacity of the upper store", range=(5, 500), sampled_by_log=True),
+    Parameter("lm", "mm", 87.5, (0.01, 20_000), "Capacity of the lower store", range=(20, 1500), sampled_by_log=True),
     Parameter(
         "uk",
         "1",

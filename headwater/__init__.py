@@ -13,6 +13,8 @@ from headwater_core import __version__
 from headwater_core.findings import HeadwaterWarning, InputError
 
 if TYPE_CHECKING:
+    from headwater._attribute import attribute
+    from headwater._calibrate import calibrate
     from headwater._glue import glue
     from headwater._result import Result, open_result
     from headwater._run import run
@@ -28,6 +30,8 @@ __all__ = [
     "Result",
     "Study",
     "__version__",
+    "attribute",
+    "calibrate",
     "glue",
     "load",
     "open_result",
@@ -42,6 +46,8 @@ __all__ = [
 _HOMES = {
     "Result": "_result",
     "Study": "_study",
+    "attribute": "_attribute",
+    "calibrate": "_calibrate",
     "glue": "_glue",
     "load": "_study",
     "open_result": "_result",

@@ -49,6 +49,16 @@ def couplings(stages: Sequence[Stage], stage: int) -> dict[str, Place]:
     return {each.key: offered[each.name] for each in takers if each.name in offered}
 
 
+def with_solved_start(stages: Sequence[Stage], members: Members) -> Members:
+    """The members with a column for any start that is found by shooting, so that it stays when the weather changes."""
+    columns = dict(members.columns)
+    for stage in stages:
+        if isinstance(stage, Setup) and (shooting := stage.prepared.shooting):
+            runner = MemberRunner(stage, members.varied_in(stage.component.name), [])
+            columns[f"{stage.component.name}.{shooting.parameter}"] = runner.solve_start(slice(0, members.count))
+    return Members(members.count, columns)
+
+
 def _runner(stage: Stage, *arguments: Any) -> MemberRunner | ExternalRunner:
     if isinstance(stage, ExternalStage):
         return ExternalRunner(stage, *arguments)

@@ -30,6 +30,7 @@ Threads = Annotated[int | None, typer.Option(help="Results do not depend on it."
 AllowExternal = Annotated[
     bool, typer.Option("--allow-external", help="Run the code of the classes that the study names.")
 ]
+Sets = Annotated[Path | None, typer.Option(help="The results of calibrate, glue or strategies, whose sets to use.")]
 Quiet = Annotated[bool, typer.Option("--quiet", help="Print only warnings and errors.")]
 
 
@@ -77,7 +78,7 @@ def demo(
     threads: Threads = None,
     quiet: Quiet = False,
 ) -> None:
-    """Run GLUE on the built-in examples, whose data are synthetic."""
+    """Run GLUE and attribution on the built-in examples, whose data are synthetic."""
     from headwater._demo import run_demo
 
     with _terminal.announcing_compilation(quiet):
@@ -88,17 +89,19 @@ def demo(
 
 @app.command()
 def example(
-    name: Annotated[str, typer.Argument(metavar="NAME", help="yurungkash (SRM) or kumalak (glacier).")],
+    name: Annotated[
+        str, typer.Argument(metavar="NAME", help="yurungkash (SRM), kumalak (glacier), or template (empty).")
+    ],
     folder: Annotated[Path, typer.Argument(metavar="DIR", help="Where study.yaml and its data go.")],
     quiet: Quiet = False,
 ) -> None:
-    """Write a study with synthetic data, ready to edit."""
+    """Write a study and its tables, ready to edit."""
     from headwater._examples import write_example
 
     with _terminal.announcing_compilation(quiet):
         study = write_example(name, folder)
     if not quiet:
-        _terminal.say(f"Wrote {study} and its synthetic data. Next: headwater glue {study} --out {folder / 'out'}")
+        _terminal.say(f"Wrote {study} and its tables. Next: headwater check {study}")
 
 
 @app.command()
@@ -232,6 +235,46 @@ def sensitivity(
         quiet,
         allow_external,
         lambda loaded: headwater.sensitivity(loaded, scores=score or (), seed=seed, threads=threads, quiet=quiet),
+    )
+
+
+@app.command()
+def calibrate(
+    study: StudyFile,
+    out: Out = None,
+    seed: Seed = None,
+    threads: Threads = None,
+    quiet: Quiet = False,
+    allow_external: AllowExternal = False,
+) -> None:
+    """Find the Pareto set of discharge and mass balance, and write the study with a compromise."""
+    _work(
+        "calibrate",
+        study,
+        out,
+        quiet,
+        allow_external,
+        lambda loaded: headwater.calibrate(loaded, seed=seed, threads=threads, quiet=quiet),
+    )
+
+
+@app.command()
+def attribute(
+    study: StudyFile,
+    out: Out = None,
+    sets: Sets = None,
+    threads: Threads = None,
+    quiet: Quiet = False,
+    allow_external: AllowExternal = False,
+) -> None:
+    """Say where the runoff comes from, and why it changed."""
+    _work(
+        "attribute",
+        study,
+        out,
+        quiet,
+        allow_external,
+        lambda loaded: headwater.attribute(loaded, sets=sets, threads=threads, quiet=quiet),
     )
 
 

@@ -3,6 +3,7 @@
 from collections.abc import Callable
 from pathlib import Path
 
+from headwater._attribute import attribute
 from headwater._examples import write_example
 from headwater._folder import check_writable, staged
 from headwater._glue import glue
@@ -25,6 +26,12 @@ def run_demo(
         result.save(folder / name)
         show(result, folder / name)
         links[f"{name}/report.html"] = f"{result.summary['name']}: {title}"
+    sources = attribute(load(studies["kumalak"]), sets=folder / "kumalak", threads=threads, quiet=quiet)
+    sources.save(folder / "kumalak-attribution")
+    show(sources, folder / "kumalak-attribution")
+    links["kumalak-attribution/report.html"] = (
+        f"{sources.summary['name']}: where the water comes from, and why it changed"
+    )
     with staged(folder) as stage:
         (stage / "index.html").write_text(render_index("Headwater demo", links), encoding="utf-8")
     return folder / "index.html"

@@ -55,8 +55,10 @@ def describe(case: Case) -> list[str]:
         years = list(case.mass_balance.by_year)
         balance = np.mean(list(case.mass_balance.by_year.values()))
         lines.append(f"Mass balance: {describe_years(years)}, averaging {balance:,.0f} mm w.e. a year.")
-    if case.glacier_area:
+    if change := case.glacier_area.change:
+        lines.append(f"Glacier area: {change[2]:+g} % a year from {change[0]} to {change[1]}.")
+    if case.glacier_area.by_year:
         lines.append(
-            f"Glacier area: {', '.join(f'{area:g} km² in {year}' for year, area in case.glacier_area.items())}."
+            f"Glacier area: {', '.join(f'{area:g} km² in {year}' for year, area in case.glacier_area.by_year.items())}."
         )
     return lines

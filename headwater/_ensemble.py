@@ -14,6 +14,7 @@ from headwater_core.memory import LANES
 
 _BATCH_VALUES = 8_000_000  # what a thread holds of series at a time
 _MOST_BLOCKS = 16
+_FEWEST_LANES = 32
 _WINDOW_VALUES = 16_000_000
 
 
@@ -21,6 +22,8 @@ def batches(count: int, values_per_member: int, threads: int) -> list[slice]:
     """Whole blocks: small enough for memory and a fair share, large enough to hide Python's part."""
     by_memory = _BATCH_VALUES // (LANES * max(values_per_member, 1))
     size = LANES * max(1, min(by_memory, count // (LANES * 16 * threads), _MOST_BLOCKS))
+    if count < LANES * threads:  # too few for a block each
+        size = max(_FEWEST_LANES, -(-count // (_FEWEST_LANES * threads)) * _FEWEST_LANES)
     return [slice(first, min(first + size, count)) for first in range(0, count, size)]
 
 

@@ -51,8 +51,27 @@ def _looks_like_metres(balances: Floats) -> bool:
     return bool((abs(balances) < 10).all() and (balances % 1).any())
 
 
-def read_glacier_area(observed: Section) -> dict[int, float]:
-    return _read_yearly(observed, "glacier_area", _AREA)
+@dataclass(frozen=True)
+class GlacierArea:
+    by_year: dict[int, float]
+    """km² at the end of each balance year."""
+    change: tuple[int, int, float] | None = None
+    """Or between the ends of two years, in per cent of the first's a year."""
+
+
+def read_glacier_area(observed: Section) -> GlacierArea:
+    entry = observed.get("glacier_area")
+    if not isinstance(entry, dict) or "file" in entry:
+        return GlacierArea(_read_yearly(observed, "glacier_area", _AREA))
+    section = observed.section("glacier_area").allow(("years", "percent_per_year", "file"))
+    section.require("years", "the years of the two maps, like 1975-2008")
+    section.require("percent_per_year", "the change in area, negative for a loss")
+    years, rate = read_years(section, "years"), section.number("percent_per_year", -50, 50)
+    if isinstance(years, str) or (years and len(years) < 2):
+        section.problem("years", f"'{section.get('years')}' is not a span of years. Write it like 1975-2008.")
+    elif years and rate is not None:
+        return GlacierArea({}, (years[0], years[-1], float(rate)))
+    return GlacierArea({})
 
 
 def _read_yearly(observed: Section, key: str, column: Column) -> dict[int, float]:

@@ -1,4 +1,4 @@
-"""How members' glaciers compare with the observed mass balance."""
+"""How members' glaciers compare with the observed mass balance and area."""
 
 import numpy as np
 
@@ -24,7 +24,20 @@ GLACIER_SCORES = {
     "mass_balance_rmse_mm_we": Score(
         "Mass balance RMSE (mm w.e.)", "mm", "Root mean square error of the annual balances", "lowest"
     ),
+    "area_change_percent_per_year": Score(
+        "Area change (% a year)",
+        "percent year-1",
+        "Change in glacier area, between the observed years if there are two",
+        "zero",
+    ),
+    "area_error": Score(
+        "Area error",
+        "1",
+        "Mean unsigned error of the glacier's area, or of its change, as a fraction of the observed",
+        "lowest",
+    ),
 }
+_SMALLEST_CHANGE_PERCENT = 0.05
 SMALLEST_BALANCE_MM = 100.0
 """Relative errors are taken against at least this: no measurement tells a smaller balance from zero."""
 
@@ -48,7 +61,7 @@ class GlacierScorer:
         usable = [year for year in whole if case.periods.after_warm_up[self._year_of_step == year].all()]
         columns = result_columns(case.stages)
         has_glacier = "mass_balance_mm_we" in columns and case.stages[0].bands.glacier_area.any() and usable
-        self.places: list[Place] = [columns["mass_balance_mm_we"]] if has_glacier else []
+        self.places: list[Place] = [columns["mass_balance_mm_we"], columns["glacier_area_km2"]] if has_glacier else []
         observed = case.mass_balance.by_year if case.mass_balance and has_glacier else {}
         self._is_mean = bool(case.mass_balance and case.mass_balance.is_mean)
         self.observed = {year: observed[year] for year in usable if year in observed}
@@ -56,6 +69,11 @@ class GlacierScorer:
         if self._is_mean and len(self.observed) < len(observed):
             self.observed = {}
         self._years = list(self.observed) or usable
+        ended = sorted({*whole, *self._year_of_step[self._year_of_step < self._year_of_step[-1]].tolist()})
+        self._areas = {year: area for year, area in case.glacier_area.by_year.items() if year in ended}
+        change = case.glacier_area.change
+        self._change = change if change and change[0] in ended and change[1] in ended else None
+        self._area_years = list(self._change[:2] if self._change else self._areas if len(self._areas) > 1 else ended)
 
     def __call__(self, series: Floats) -> dict[str, Floats]:
         """From (place, time, member)."""
@@ -72,6 +90,21 @@ class GlacierScorer:
             scores["mass_balance_error"] = abs(bias) / max(abs(observed.mean()), SMALLEST_BALANCE_MM)
             if not self._is_mean:
                 scores["mass_balance_rmse_mm_we"] = np.sqrt(_mean((annual - observed[:, None]) ** 2))
+        return scores | self._area_scores(series[1])
+
+    def _area_scores(self, area: Floats) -> dict[str, Floats]:
+        def at_end(years: list[int]) -> Floats:
+            return area[np.searchsorted(self._year_of_step, years, side="right") - 1]
+
+        first, last = self._area_years[0], self._area_years[-1]
+        then, now = at_end([first, last])
+        rate = 100 * (now - then) / np.where(then > 0, then, np.nan) / (last - first or np.nan)
+        scores = {"area_change_percent_per_year": rate}
+        if self._change:
+            scores["area_error"] = abs(rate - self._change[2]) / max(abs(self._change[2]), _SMALLEST_CHANGE_PERCENT)
+        elif self._areas:
+            observed = np.array(list(self._areas.values()))[:, None]
+            scores["area_error"] = _mean(abs(at_end(list(self._areas)) - observed)) / (observed.mean() or np.nan)
         return scores
 
 

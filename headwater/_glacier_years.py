@@ -9,9 +9,17 @@ from headwater._glacier_scores import balance_years
 from headwater._simulation import Simulation
 from headwater._study import Case
 from headwater._table import Table
+from headwater_core.component import Setup
+from headwater_core.members import MemberRunner
 from headwater_core.periods import describe_years
 
 _FAR_BALANCE_MM = 300
+_BAND_COLUMNS = {
+    "year": ("1", "Balance year"),
+    "elevation_m": ("m", "Elevation of the band"),
+    "glacier_area_km2": ("km2", "Glacier area at the end of the year"),
+    "ice_thickness_m": ("m", "Ice thickness at the end of the year"),
+}
 _COLUMNS = {
     "mass_balance_mm_we": ("mm", "Annual mass balance, water equivalent"),
     "observed_mm_we": ("mm", "Observed annual mass balance, or the observed mean of its period"),
@@ -32,8 +40,23 @@ def glacier_years(case: Case, simulation: Simulation) -> Table | None:
     frame = by_year[["glacier_area_km2", "ice_volume_km3"]].last()
     frame["mass_balance_mm_we"] = by_year["mass_balance_mm_we"].sum().where(by_year["area_before"].first() > 0)
     frame["observed_mm_we"] = pd.Series(case.mass_balance.by_year if case.mass_balance else {}, dtype=float)
-    frame["observed_area_km2"] = pd.Series(case.glacier_area, dtype=float)
+    frame["observed_area_km2"] = pd.Series(case.glacier_area.by_year, dtype=float)
     return Table(frame.loc[whole, list(_COLUMNS)].rename_axis("year"), _COLUMNS)
+
+
+def ice_by_band(case: Case, simulation: Simulation) -> Table | None:
+    """The same member again, stopped at the end of each whole balance year."""
+    setup, (years, whole) = case.stages[0], balance_years(case)
+    if not isinstance(setup, Setup) or "thickness" not in setup.variables or not whole:
+        return None
+    runner, state, rows = MemberRunner(setup, simulation.member.varied_in(setup.component.name), []), None, []
+    ends = np.searchsorted(years, whole, side="right").tolist()
+    for year, first, end in zip(whole, [0, *ends], ends, strict=False):
+        state = runner.run(slice(0, 1), slice(first, end), None, state).state
+        stores = runner.values_of(state[:, 0])
+        columns = (year, setup.bands.elevation, stores["ice_area"], stores["thickness"])
+        rows.append(pd.DataFrame(dict(zip(_BAND_COLUMNS, columns, strict=True))))
+    return Table(pd.concat(rows, ignore_index=True), _BAND_COLUMNS)
 
 
 def glacier_summary(case: Case, simulation: Simulation, table: Table, warnings: list[str]) -> dict[str, Any]:

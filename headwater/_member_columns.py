@@ -9,6 +9,7 @@ from headwater._scores import SCORES
 _OTHERS = {
     MEAN_FLOW: ("m3 s-1", "Mean of the steps' discharge after the warm-up"),
     "behavioural": ("1", "Whether the set passes every threshold"),
+    "selected": ("1", "Whether the set is the chosen compromise"),
     "weight": ("1", "The set's weight in the interval"),
     "year": ("1", "The year on which the set was calibrated"),
     "member": ("1", "The set's row in the sample"),

@@ -6,7 +6,7 @@ from typing import Any
 import pandas as pd
 
 from headwater._chain import result_columns
-from headwater._glacier_years import glacier_summary, glacier_years
+from headwater._glacier_years import glacier_summary, glacier_years, ice_by_band
 from headwater._member_columns import meaning_of
 from headwater._members import Members, split_column
 from headwater._sampling import Space
@@ -42,6 +42,10 @@ def present(case: Case, simulation: Simulation, summary: dict[str, Any]) -> dict
     tables = {"series": Table(pd.DataFrame(series, index=date_index(case))[order], meanings)}
 
     summary["warnings"] += simulation.warnings
+    for stage in case.stages:
+        if shooting := stage.prepared.shooting:
+            found = simulation.member.columns[f"{stage.component.name}.{shooting.parameter}"][0]
+            summary["notes"].append(f"To arrive at {shooting.target}, {shooting.parameter} is {found:.3f}.")
     summary["scores"] = score_series(case.observed, series["discharge_m3s"], case.periods.steps)
     summary["water_balance"] = simulation.water_balance
     if "runoff_rain_mm" in series:
@@ -55,8 +59,10 @@ def present(case: Case, simulation: Simulation, summary: dict[str, Any]) -> dict
         }
     if years := glacier_years(case, simulation):
         tables["glacier_years"] = years
+        if ice := ice_by_band(case, simulation):
+            tables["ice_by_band"] = ice
         summary["glacier"] = glacier_summary(case, simulation, years, summary["warnings"])
-    elif case.mass_balance or case.glacier_area:
+    elif case.mass_balance or case.glacier_area.by_year or case.glacier_area.change:
         summary["warnings"].append(
             "The glacier's observations are not compared: no glacier is simulated. Check the bands."
         )

@@ -33,6 +33,8 @@ def resolved_study(case: Case, seed: int | None = None) -> dict[str, Any]:
         "glue": case.glue.as_written(),
         "strategies": case.strategies.as_written(),
         "sensitivity": case.sensitivity.as_written(),
+        "calibrate": case.calibration.as_written(),
+        "attribute": case.attribution.as_written(),
     }
     for setup in (stage for stage in case.stages if isinstance(stage, Setup)):
         values = {name: value.as_written() for name, value in setup.prepared.parameters.items()}

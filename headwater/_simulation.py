@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from headwater._chain import Chain, Place, couplings, result_columns
+from headwater._chain import Chain, Place, couplings, result_columns, with_solved_start
 from headwater._members import Members
 from headwater._study import Case
 from headwater_core.arrays import Floats
@@ -27,10 +27,13 @@ class Simulation:
     states: list[State]
     """The same, to restart from. Empty if a component is external."""
     warnings: list[str]
+    member: Members
+    """With any start that was found by shooting."""
 
 
 def simulate_in_full(case: Case, member: Members) -> Simulation:
-    columns, terms = result_columns(case.stages), _budget_terms(case)
+    member = with_solved_start(case.stages, member)
+    columns, terms = result_columns(case.stages), budget_terms(case)
     places = list(dict.fromkeys([*columns.values(), *terms]))
     chain = Chain(case.stages, member, places, detail=True)
     outcome = chain.run(slice(0, 1), slice(0, len(case.clock)))
@@ -49,6 +52,11 @@ def simulate_in_full(case: Case, member: Members) -> Simulation:
         setup, final = runner.setup, runner.values_of(state[:, 0])
         own = [place for place in places if place.stage == position and not place.variable.is_rate]
         starting |= zip(own, runner.starting_values(0, [place.variable.key for place in own]).tolist(), strict=True)
+        if (shooting := setup.prepared.shooting) and abs(miss := runner.miss(0)) > 0.01:
+            warnings.append(
+                f"No {shooting.parameter} within its bounds arrives at {shooting.target}: the run misses it by"
+                f" {miss:+.0%}."
+            )
         stores.append(final)
         states.append(setup.state_after(len(case.clock), final))
         warnings += setup.component.review(setup, final) if setup.component.review else []
@@ -59,10 +67,11 @@ def simulate_in_full(case: Case, member: Members) -> Simulation:
         stores,
         states if len(states) == len(case.stages) else [],
         warnings,
+        member,
     )
 
 
-def _budget_terms(case: Case) -> list[Place]:
+def budget_terms(case: Case) -> list[Place]:
     """What one component hands to the next is no term of the whole."""
     handed_on = set()
     for stage, setup in enumerate(case.stages):

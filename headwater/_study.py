@@ -6,8 +6,14 @@ from pathlib import Path
 
 import numpy as np
 
+from headwater._analysis_settings import (
+    AttributionSettings,
+    CalibrationSettings,
+    read_attribution_settings,
+    read_calibration_settings,
+)
 from headwater._assembly import Assembly
-from headwater._glacier_observations import MassBalance, read_glacier_area, read_mass_balance
+from headwater._glacier_observations import GlacierArea, MassBalance, read_glacier_area, read_mass_balance
 from headwater._glue_settings import (
     GlueSettings,
     SensitivitySettings,
@@ -38,11 +44,13 @@ class Case:
     observed: Floats
     """Discharge in each step; NaN where it is not known."""
     mass_balance: MassBalance | None
-    glacier_area: dict[int, float]
+    glacier_area: GlacierArea
     ranges: list[Range]
     glue: GlueSettings
     strategies: StrategySettings
     sensitivity: SensitivitySettings
+    calibration: CalibrationSettings
+    attribution: AttributionSettings
 
     @property
     def config(self) -> Config:
@@ -100,6 +108,8 @@ def read_case(path: str | os.PathLike[str], allow_external: bool = False) -> Cas
         read_glue_settings(root, ranges, step),
         read_strategy_settings(root, step),
         read_sensitivity_settings(root),
+        read_calibration_settings(root),
+        read_attribution_settings(root),
     )
     observed = _observed_discharge(inputs)
     findings.raise_problems()

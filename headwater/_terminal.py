@@ -11,7 +11,8 @@ from rich.console import Console
 from rich.table import Column, Table
 from rich.text import Text
 
-from headwater._report.facts import Facts, headline_facts
+from headwater._report.facts import headline_facts
+from headwater._report.text_table import Facts
 
 
 def _plain(text: str, style: str = "") -> Text:

@@ -26,7 +26,7 @@ class ComponentBmi(GridBmi):
     """Subclasses name their `_component`."""
 
     def __init__(self) -> None:
-        optional = self._component.optional_inputs
+        optional = self._component.optional
         self._list_variables(each for each in self._component.variables if each.key not in optional)
 
     def _list_variables(self, variables: Iterable[Variable]) -> None:

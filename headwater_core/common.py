@@ -90,7 +90,16 @@ def storage(holder: str, description: str) -> Variable:
 
 def precip_factor(default_range: tuple[float, float] | None = None) -> Parameter:
     description = "Multiplies all precipitation"
-    return Parameter("precip_factor", "1", 1.0, (0, 10), description, seasonal=True, range=default_range)
+    return Parameter(
+        "precip_factor",
+        "1",
+        1.0,
+        (0, 10),
+        description,
+        seasonal=True,
+        range=default_range,
+        sampled_by_log=bool(default_range),
+    )
 
 
 PRECIP_GRADIENT_PERCENT = Parameter(

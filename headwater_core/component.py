@@ -74,8 +74,8 @@ class Component(Declaration):
     """The size of each grid after the basin and the bands."""
     front_parameters: tuple[str, ...] = ()
     """While members have these in common, a step may do the work that they govern once for all."""
-    optional_inputs: tuple[str, ...] = ()
-    """Inputs that hosts are not told of until a study asks for them."""
+    optional: tuple[str, ...] = ()
+    """Variables that hosts are not told of until a study asks for them."""
 
     @property
     def grid_names(self) -> list[str]:

@@ -22,6 +22,11 @@ def equation(function: Function) -> Function:
     return cast(Function, numba.njit(forceinline=True, no_cpython_wrapper=True, **OPTIONS)(function))
 
 
+def routine(function: Function) -> Function:
+    """Compile a long function that kernels seldom call. Inlining it would only slow compilation."""
+    return cast(Function, numba.njit(no_cpython_wrapper=True, **OPTIONS)(function))
+
+
 def template(function: Function) -> Function:
     """Compile a function that takes other functions. Pasting it into its caller keeps that cacheable."""
     return cast(Function, numba.njit(inline="always", **OPTIONS)(function))

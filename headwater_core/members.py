@@ -11,6 +11,7 @@ from headwater_core.component import Setup
 from headwater_core.loop import ERROR, ERROR_BY_ANOMALY, SQUARED_ERROR, SQUARED_LOG_ERROR, SUM_COUNT, Plan
 from headwater_core.memory import LANES, aligned_zeros
 from headwater_core.seasons import YEAR_DAYS, Seasonal, days_of_year
+from headwater_core.shooting import shoot
 from headwater_core.variables import Role
 
 
@@ -67,6 +68,7 @@ class MemberRunner:
         self.setup = setup
         self._scoring = scoring
         self._varied = varied
+        self._bare: MemberRunner | None = None
         wanted = [*outputs, *([scoring.key] if scoring else [])]
         self._detail = detail or not all(setup.variables[key].essential for key in wanted)
         self._alike = not self._detail and not set(varied) & set(setup.component.front_parameters)
@@ -126,8 +128,40 @@ class MemberRunner:
 
     def run(self, members: slice, times: slice, feed: Floats | None = None, state: Floats | None = None) -> Batch:
         """Without a `state`, members start as the study does. A `feed` for one member serves them all."""
-        count, steps = members.stop - members.start, times.stop - times.start
-        parameters = self._parameters(members)
+        parameters = self._parameters(members) if state is not None else self._starting_parameters(members)
+        return self._run(parameters, times, feed, state)
+
+    def _starting_parameters(self, members: slice) -> Floats:
+        parameters, shooting = self._parameters(members), self.setup.prepared.shooting
+        if shooting and shooting.parameter not in self._varied:
+            parameters[self._first_row[shooting.parameter]] = self.solve_start(members)
+        return parameters
+
+    def solve_start(self, members: slice) -> Floats:
+        """Each member's value of the parameter that the study has found by shooting."""
+        shooting, parameters = self.setup.prepared.shooting, self._parameters(members)
+        assert shooting
+        bounds = next(each.bounds for each in self.setup.component.parameters if each.name == shooting.parameter)
+        return shoot(lambda lanes, values: self._arrival(parameters[:, lanes], values), parameters.shape[1], bounds)
+
+    def _arrival(self, parameters: Floats, values: Floats) -> Floats:
+        shooting = self.setup.prepared.shooting
+        assert shooting
+        bare = self._bare = self._bare or MemberRunner(self.setup, self._varied, [])
+        parameters = np.array(parameters, order="C")
+        parameters[self._first_row[shooting.parameter]] = values
+        return shooting.arrival(bare.values_of(bare._run(parameters, slice(0, shooting.steps), None, None).state))
+
+    def miss(self, member: int) -> float:
+        """How far from its target the shooting leaves a member, as a fraction."""
+        assert self.setup.prepared.shooting
+        parameters = self._starting_parameters(slice(member, member + 1))
+        return float(
+            self._arrival(parameters, parameters[self._first_row[self.setup.prepared.shooting.parameter]])[0] - 1
+        )
+
+    def _run(self, parameters: Floats, times: slice, feed: Floats | None, state: Floats | None) -> Batch:
+        count, steps = parameters.shape[1], times.stop - times.start
         own = self._own_feed[:, times]
         if feed is None:
             feed = own
@@ -170,7 +204,7 @@ class MemberRunner:
 
     def starting_values(self, member: int, keys: Sequence[str]) -> Floats:
         """Stores, or outputs that follow from them, before a member's first step."""
-        parameters = self._parameters(slice(member, member + 1))[:, 0]
+        parameters = self._starting_parameters(slice(member, member + 1))[:, 0]
         memory = self.setup.allocate(detail=True)
         memory.flat[self._parameter_slots] = parameters[self._parameter_rows[self._season[0]]]
         self.setup.component.kernels.start(memory.grids, 1)
@@ -185,6 +219,6 @@ class MemberRunner:
         return np.concatenate([saved.get(each.name, np.zeros(sizes[each.grid])) for each in self._kept])
 
     def values_of(self, state: Floats) -> dict[str, Floats]:
-        """One member's column of a batch's state, by key."""
+        """A batch's state, or one member's column of it, by key."""
         ends = np.cumsum([self.setup.grid_sizes[variable.grid] for variable in self._kept])
         return {each.key: values for each, values in zip(self._kept, np.split(state, ends[:-1]), strict=True)}

@@ -98,6 +98,8 @@ def _read_option(section: Section, option: Option) -> Any:
         return section.choice(option.name, option.choices) or option.default
     if option.kind == "month":
         return section.integer(option.name, 1, 12)
+    if option.kind == "year":
+        return section.integer(option.name, 1, 9999)
     depths = _twelve_numbers(section, option.name) if option.name in section else None
     if depths is not None and min(depths) < 0:
         section.problem(option.name, f"{min(depths):g} is negative. Give depths in mm.")

@@ -1,6 +1,6 @@
 """What any link in a chain of models declares, ours or not, and what it works out from a study."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any
@@ -26,6 +26,17 @@ class Declaration:
     """Parameters whose defaults say nothing of another basin. A run on those defaults is uncalibrated."""
 
 
+@dataclass(frozen=True)
+class Shooting:
+    """A parameter of the start that is found for each member, so that its run arrives at a known state."""
+
+    parameter: str
+    steps: int
+    arrival: Callable[[Mapping[str, Floats]], Floats]
+    """From the stores after those steps, each (cell, member): 1 on target, and more for a larger parameter."""
+    target: str
+
+
 @dataclass
 class Preparation:
     parameters: dict[str, Seasonal]
@@ -35,12 +46,13 @@ class Preparation:
     """For calendar variables, and the inputs that files give: a row for each step."""
     input_defaults: dict[str, float] = field(default_factory=dict)
     unused: frozenset[str] = frozenset()
-    """The keys of inputs that this study has no use for."""
+    """The keys of variables that this study has no use for."""
     per_band: bool = False
     """A host gives the weather for each band."""
     idle: dict[str, str] = field(default_factory=dict)
     """Parameters that have no effect in this study, and why."""
     veto: Veto = lambda _name, _sizes: None
+    shooting: Shooting | None = None
     carried: dict[str, Any] = field(default_factory=dict)
     """What was derived from the files and must stay fixed. A restart gets it back."""
 

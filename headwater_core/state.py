@@ -140,7 +140,9 @@ def check_values(state: State, stage: Stage, sizes: Mapping[str, int], root: Sec
         saved = state.values.get(variable.name)
         if saved is None and variable.role is Role.OUTPUT:
             continue
-        if saved is None or len(saved) != sizes[variable.grid] or not np.isfinite(saved).all():
+        if saved is None:
+            faults.append(f"it has no '{variable.name}'. Was it made with other options?")
+        elif len(saved) != sizes[variable.grid] or not np.isfinite(saved).all():
             faults.append(f"'{variable.name}' should have {sizes[variable.grid]} finite values.")
         else:
             values[variable.key] = saved

@@ -6,6 +6,7 @@ from headwater_core.arrays import Floats, Integers
 from headwater_core.component import Setup
 from headwater_core.exchange import Exchange
 from headwater_core.findings import InputError
+from headwater_core.members import MemberRunner, Varied
 from headwater_core.seasons import days_of_year
 from headwater_core.state import State
 from headwater_core.variables import Role, store_faults
@@ -31,8 +32,11 @@ class Stepper:
         rows = np.nan_to_num(self._seasons[days])
         self._new_season = [True, *(rows[1:] != rows[:-1]).any(axis=1).tolist()]
         self._day_of_year = days.tolist()
+        self._known_parameters = b""
         self.load_coming_step()
 
+        self._set_parameters: dict[str, Varied] = {}
+        self._solve_start()
         self._starting_stores = exchange.fresh_stores()
         exchange.stores[:] = self._starting_stores
         self._set_by_host = np.zeros(len(exchange.values), bool)
@@ -40,6 +44,16 @@ class Stepper:
             for variable in setup.having(Role.STORE, Role.OUTPUT):
                 self.arrays[variable.key][:] = setup.restart.values.get(variable.name, 0.0)
         self._adopt_stores()
+
+    def _solve_start(self) -> None:
+        if shooting := self.setup.prepared.shooting:
+            value = MemberRunner(self.setup, self._set_parameters, []).solve_start(slice(0, 1))[0]
+            self._hold(shooting.parameter, value)
+
+    def _hold(self, name: str, value: float) -> None:
+        column, known = list(self._parameters).index(name), np.frombuffer(self._known_parameters).copy()
+        self._seasons[:, column] = known[column] = self.arrays[name][0] = value
+        self._known_parameters = known.tobytes()
 
     def load_coming_step(self) -> None:
         """Put in what is known in advance. After the last step, that step's values stay."""
@@ -145,13 +159,13 @@ class Stepper:
 
     def _adopt_parameters(self, names: list[str]) -> None:
         """The present value of each holds from now on, in every season."""
-        known, stores = np.frombuffer(self._known_parameters).copy(), self.exchange.stores
-        for column, name in enumerate(self._parameters):
-            if name in names:
-                self._seasons[:, column] = known[column] = self.arrays[name][0]
-        self._known_parameters = known.tobytes()
+        stores = self.exchange.stores
+        for name in names:
+            self._hold(name, self.arrays[name][0])
+            self._set_parameters[name] = Varied((0,), (self.arrays[name].copy(),))
         if self.index == 0 and not self.setup.restart:
             # Starting stores follow their parameters, except those that the host has set itself.
+            self._solve_start()
             fresh = self.exchange.fresh_stores()
             positions = self.exchange.positions(each.key for each in self.setup.having(Role.STORE))
             stores[:] = np.where(self._set_by_host[positions] | (stores != self._starting_stores), stores, fresh)

@@ -158,7 +158,7 @@ class Option:
     """A setting that is the same for all members, and fixed for a run."""
 
     name: str
-    kind: Literal["choice", "month", "monthly_depths"]
+    kind: Literal["choice", "month", "year", "monthly_depths"]
     description: str
     choices: tuple[str, ...] = ()
     default: str | None = None

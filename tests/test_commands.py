@@ -117,3 +117,20 @@ def test_the_spotpy_script_finds_a_set_whose_score_is_ours(examples):
     (study.parent / "best.yaml").unlink()
     assert scores["calibration"]["nse"] == pytest.approx(float(words[2]), abs=0.001)
     assert float(words[2]) > 0.9
+
+
+def test_the_template_has_both_options_on_and_says_what_to_fill(tmp_path, capsys):
+    assert command("example", "template", tmp_path) == 0
+    assert command("check", tmp_path / "study.yaml") == 2
+    said = capsys.readouterr().err
+    assert all(
+        part in said for part in ("latitude: missing", "elevation_m: missing", "weather.csv has a header and no rows")
+    )
+    template = (tmp_path / "study.yaml").read_text()
+    synthetic(tmp_path, "glacier", 6)
+    (tmp_path / "mass_balance.csv").write_text("year,annual_mm_we\n2005,-300\n")
+    (tmp_path / "study.yaml").write_text(
+        template.replace("latitude:", "latitude: 46").replace("elevation_m:", "elevation_m: 2000")
+    )
+    glacier = headwater.run(headwater.load(tmp_path / "study.yaml")).summary["study"]["glacier"]
+    assert (glacier["geometry"], glacier["perennial_snow"]) == ("delta_h", "transfer")

@@ -31,6 +31,7 @@ VARIANTS = {
     "srm-unobserved-start": {"ranges": {"srm.c_snow": [0, 1]}, "start": "2001-06-01"},
     "srm-everything": {"ranges": {f"srm.{name}": ends for name, ends in EVERY_SRM_PARAMETER.items()}},
     "glacier": {},
+    "glacier-flowing": {"glacier": {"geometry": "delta_h", "perennial_snow": "transfer", "perennial_snow_mm": 100}},
     "glacier-daily": {"step": "day"},
     "glacier-routing": {"ranges": {"sixpar.lk": [0.01, 0.5], "sixpar.initial_lower_mm": [0, 80]}},
     "glacier-melt": {"ranges": {"glacier.ddf_ice": [2, 20]}},

@@ -16,12 +16,20 @@ from headwater_core.variables import Role
 
 from studies import synthetic
 
+VARIANTS = {
+    "plain": {},
+    "cold": {"observed": None},
+    "flowing": {"glacier": {"geometry": "delta_h", "perennial_snow": "transfer"}},
+    "delta_h": {"glacier": {"geometry": "delta_h"}},
+    "transfer": {"glacier": {"perennial_snow": "transfer"}},
+}
+
 
 @pytest.fixture(scope="module")
 def cases(tmp_path_factory):
     @functools.cache
-    def case(model, step, observed):
-        changes = {} if observed else {"observed": None}
+    def case(model, step, variant):
+        changes = VARIANTS[variant]
         return read_case(synthetic(tmp_path_factory.mktemp(model), model, 40, step=step, **changes))
 
     return case
@@ -43,11 +51,14 @@ def any_member(case):
 @pytest.mark.parametrize(
     "kind",
     [
-        ("srm", "day", True),
-        ("srm", "day", False),
-        ("glacier", "month", True),
-        ("glacier", "day", True),
-        ("sixpar", "day", True),
+        ("srm", "day", "plain"),
+        ("srm", "day", "cold"),
+        ("glacier", "month", "plain"),
+        ("glacier", "day", "plain"),
+        ("glacier", "month", "flowing"),
+        ("glacier", "month", "delta_h"),
+        ("glacier", "month", "transfer"),
+        ("sixpar", "day", "plain"),
     ],
     ids=str,
 )
@@ -70,7 +81,7 @@ def test_water_is_never_negative_and_never_lost(cases, kind, data):
 
 
 def test_the_budget_notices_a_term_that_is_left_out(cases):
-    case = cases("srm", "day", True)
+    case = cases("srm", "day", "plain")
     (setup,) = case.stages
     variables = tuple(
         dataclasses.replace(each, budget="") if each.key == "held_rain" else each for each in setup.component.variables

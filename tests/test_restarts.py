@@ -31,6 +31,7 @@ STUDIES = {
     "srm-cold": {"observed": None},
     "glacier-month": {"glacier": {"ddf_snow": 6, "ddf_ice": 30}, "sixpar": {"initial_lower_mm": 40}},
     "glacier-day": {"step": "day", "glacier": {"ddf_snow": 6, "ddf_ice": 30, "precip_gradient_mm_per_month": 2}},
+    "glacier-flowing": {"glacier": {"geometry": "delta_h", "perennial_snow": "transfer", "perennial_snow_mm": 50}},
     "sixpar": {"step": "day"},
 }
 
@@ -153,7 +154,7 @@ def test_a_host_that_copies_every_store_copies_the_run(tmp_path, kind):
     for each in (source, target):
         each.update_until(120)
     assert everything([source]) != everything([target])
-    for variable in cls._component.variables:
+    for variable in source._stepper.setup.variables.values():
         if variable.role.name == "STORE":
             target.set_value(variable.name, source.get_value_ptr(variable.name))
     for each in (source, target):

@@ -35,9 +35,9 @@ def test_a_trace_shows_the_runs_own_numbers_and_a_closed_budget(tmp_path, model)
 
 @pytest.mark.parametrize(("model", "flux"), [("srm", "pack_melt"), ("glacier", "snowmelt"), ("glacier", "ice_melt")])
 def test_the_bands_add_up_to_the_basin(tmp_path, model, flux):
-    study = headwater.load(synthetic(tmp_path, model, step="day"))
-    bands = [headwater.trace(study, "2001-03-01", 200, band).tables["trace"] for band in (1, 2, 3, 4)]
-    basin = headwater.trace(study, "2001-03-01", 200).tables["trace"][f"{model}.{flux}_mm"]
+    study = headwater.load(synthetic(tmp_path, model, step="day", glacier={"geometry": "delta_h"}))
+    bands = [headwater.trace(study, "2001-03-01", 230, band).tables["trace"] for band in (1, 2, 3, 4)]
+    basin = headwater.trace(study, "2001-03-01", 230).tables["trace"][f"{model}.{flux}_mm"]
     np.testing.assert_allclose(
         np.average([each[f"{model}.band_{flux}_mm"] for each in bands], 0, BANDS["area_km2"]), basin
     )
@@ -78,7 +78,13 @@ def test_bad_flags(tmp_path, capsys, arguments, expected):
 
 @pytest.mark.parametrize("model", CHAINS)
 def test_everything_runs_as_plain_python_with_the_same_results(tmp_path, model):
-    study = synthetic(tmp_path, model, 1, glue={"samples": 5, "nse_min": -1e9, "volume_error_max_percent": 1e9})
+    study = synthetic(
+        tmp_path,
+        model,
+        1,
+        glacier={"geometry": "delta_h", "perennial_snow": "transfer"},
+        glue={"samples": 5, "nse_min": -1e9, "volume_error_max_percent": 1e9},
+    )
     plain_python("glue", study, "--out", tmp_path / "plain")
     compiled = headwater.glue(headwater.load(study), quiet=True)
     for name, table in headwater.open_result(tmp_path / "plain").tables.items():

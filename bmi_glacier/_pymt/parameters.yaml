@@ -76,18 +76,50 @@ full_cover_snow_mm:
     range:
       min: 0.01
       max: 5000.0
+perennial_snow_mm:
+  description: 'Snow that may stay on the ground at the year''s end, with `perennial_snow:
+    transfer`'
+  value:
+    type: float
+    default: 1000.0
+    units: mm
+    range:
+      min: 0.0
+      max: 100000.0
+initial_ice_factor:
+  description: Multiplies the bands' volume of ice at the start
+  value:
+    type: float
+    default: 1.0
+    units: '1'
+    range:
+      min: 0.05
+      max: 10.0
 balance_year_start:
   description: First month of the balance year; 10, or 4 in the south, if unset
   value:
     type: string
     default: 'null'
 geometry:
-  description: How thickness and area follow the mass balance; bands
+  description: How thickness and area follow the mass balance; bands; delta_h
   value:
     type: string
     default: bands
+glacier_size:
+  description: "The class of the \u0394h curve. Unset: by the basin's area of ice;\
+    \ small; medium; large"
+  value:
+    type: string
+    default: 'null'
+ice_map_year:
+  description: The balance year at whose end the bands' ice was mapped, if after the
+    start
+  value:
+    type: string
+    default: 'null'
 perennial_snow:
-  description: What happens to snow that outlasts the summer off the glacier; keep
+  description: What happens to snow that outlasts the summer off the glacier; keep;
+    transfer
   value:
     type: string
     default: keep

@@ -22,13 +22,17 @@ glacier:
   precip_gradient_mm_per_month: {{ precip_gradient_mm_per_month }}
   precip_gradient_percent: {{ precip_gradient_percent }}
   full_cover_snow_mm: {{ full_cover_snow_mm }}
+  perennial_snow_mm: {{ perennial_snow_mm }}
+  initial_ice_factor: {{ initial_ice_factor }}
   balance_year_start: {{ balance_year_start }}
   geometry: {{ geometry }}
+  glacier_size: {{ glacier_size }}
+  ice_map_year: {{ ice_map_year }}
   perennial_snow: {{ perennial_snow }}
   pet: {{ pet }}
   monthly_precip_mm: {{ monthly_precip_mm }}
 {%- for key, value in (self._TemplateReference__context.parent.items() if self._TemplateReference__context else []) %}
-{%- if value is not callable and key not in ['ddf_snow', 'ddf_ice', 't_threshold', 'lapse_rate', 'lapse_amplification', 'precip_factor', 'precip_gradient_mm_per_month', 'precip_gradient_percent', 'full_cover_snow_mm', 'balance_year_start', 'geometry', 'perennial_snow', 'pet', 'monthly_precip_mm'] %}
+{%- if value is not callable and key not in ['ddf_snow', 'ddf_ice', 't_threshold', 'lapse_rate', 'lapse_amplification', 'precip_factor', 'precip_gradient_mm_per_month', 'precip_gradient_percent', 'full_cover_snow_mm', 'perennial_snow_mm', 'initial_ice_factor', 'balance_year_start', 'geometry', 'glacier_size', 'ice_map_year', 'perennial_snow', 'pet', 'monthly_precip_mm'] %}
   {{ key }}: {{ value }}
 {%- endif %}
 {%- endfor %}

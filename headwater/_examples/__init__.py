@@ -3,11 +3,15 @@
 from collections.abc import Callable
 from pathlib import Path
 
-from headwater._examples import kumalak, yurungkash
+from headwater._examples import kumalak, template, yurungkash
 from headwater._folder import staged
 from headwater_core.findings import InputError, show, suggest
 
-EXAMPLES: dict[str, Callable[[Path], None]] = {"yurungkash": yurungkash.write, "kumalak": kumalak.write}
+EXAMPLES: dict[str, Callable[[Path], None]] = {
+    "yurungkash": yurungkash.write,
+    "kumalak": kumalak.write,
+    "template": template.write,
+}
 
 
 def write_example(name: str, folder: Path) -> Path:

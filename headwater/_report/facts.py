@@ -1,24 +1,10 @@
 """A summary's figures as small tables of text, for the report and the terminal."""
 
-from dataclasses import dataclass
 from typing import Any
 
+from headwater._report.attribution_facts import attribution_facts, calibration_facts
+from headwater._report.text_table import SOURCE_LABELS, Facts, number
 from headwater_core.periods import describe_years
-
-_SOURCES = {"rain": "Rain", "snow": "Snowmelt", "ice": "Ice melt", "initial": "Initial storage", "created": "Created"}
-
-
-@dataclass(frozen=True)
-class Facts:
-    title: str
-    header: list[str]
-    rows: list[list[str]]
-    note: str = ""
-    wide: bool = False
-
-
-def number(value: float | None, form: str = ".3f") -> str:
-    return "undefined" if value is None else format(value, form)
 
 
 def headline_facts(summary: dict[str, Any]) -> list[Facts]:
@@ -31,7 +17,12 @@ def headline_facts(summary: dict[str, Any]) -> list[Facts]:
         ("strategies", _strategies),
         ("sensitivity", _sensitivity),
     )
-    return [make(summary) for key, make in makers if summary.get(key)]
+    facts = [
+        make(summary) for key, make in makers if summary.get(key) and not (make is _sources and "attribute" in summary)
+    ]
+    for key, make_several in (("calibrate", calibration_facts), ("attribute", attribution_facts)):
+        facts += make_several(summary) if key in summary else ()
+    return facts
 
 
 def _scores(summary: dict[str, Any]) -> Facts:
@@ -45,7 +36,13 @@ def _scores(summary: dict[str, Any]) -> Facts:
         for period, scores in summary["scores"].items()
     ]
     years = "; ".join(f"{period} {describe_years(summary['periods'][period])}" for period in summary["scores"])
-    title = "Scores of the best set" if "glue" in summary else "Scores"
+    title = (
+        "Scores of the best set"
+        if "glue" in summary
+        else "Scores of the chosen set"
+        if "calibrate" in summary
+        else "Scores"
+    )
     note = f"Years: {years}. Volume error is positive when the simulation is too low."
     return Facts(title, ["Period", "NSE", "KGE", "R²", "Volume error", "Pairs"], rows, note)
 
@@ -76,7 +73,7 @@ def _glue(summary: dict[str, Any]) -> Facts:
 
 
 def _sources(summary: dict[str, Any]) -> Facts:
-    shares = {_SOURCES[source]: share for source, share in summary["sources_percent"].items() if share}
+    shares = {SOURCE_LABELS[source]: share for source, share in summary["sources_percent"].items() if share}
     row = [number(share, ".1f") for share in shares.values()]
     return Facts("Sources of runoff (%)", list(shares), [row] if row else [], "By tracers, after the warm-up.")
 

@@ -11,10 +11,11 @@ import yaml
 from markupsafe import Markup, escape
 
 from headwater._members import split_column
-from headwater._report import flow, parameters, uncertainty, water
-from headwater._report.facts import Facts, headline_facts, number
+from headwater._report import attribution, flow, parameters, uncertainty, water
+from headwater._report.facts import headline_facts
 from headwater._report.steps import trace_facts
 from headwater._report.style import Plot, as_data_url
+from headwater._report.text_table import Facts, number
 
 _TEMPLATES = jinja2.Environment(
     loader=jinja2.PackageLoader("headwater._report", "."),
@@ -29,6 +30,8 @@ _KINDS = {
     "glue": "GLUE uncertainty analysis",
     "check": "Check of the inputs",
     "trace": "Trace",
+    "calibrate": "Calibration",
+    "attribute": "Attribution",
     "strategies": "Calibration strategies",
     "sensitivity": "Sensitivity analysis",
 }
@@ -59,6 +62,10 @@ def render_index(title: str, links: Mapping[str, str]) -> str:
 def _plots(summary: dict[str, Any], tables: Mapping[str, pd.DataFrame]) -> Iterator[Plot]:
     if "inputs" in tables:
         yield flow.inputs(tables["inputs"])
+    if "pareto" in tables:
+        yield attribution.pareto_front(summary, tables["pareto"])
+    if "attribute" in summary:
+        yield from attribution.attribution_plots(summary, tables)
     if "series" in tables:
         yield flow.hydrograph(summary, tables["series"])
         yield flow.seasonal_cycle(summary, tables["series"])
@@ -73,6 +80,8 @@ def _plots(summary: dict[str, Any], tables: Mapping[str, pd.DataFrame]) -> Itera
         yield from uncertainty.sensitivity(tables["sensitivity"])
     if len(tables.get("glacier_years", ())):
         yield water.glacier(summary, tables["glacier_years"])
+    if "ice_by_band" in tables:
+        yield attribution.thickness(tables["ice_by_band"])
     if summary.get("water_balance", {}).get("storage_change_mm"):
         yield water.budget(summary)
 

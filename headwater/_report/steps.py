@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from headwater._report.facts import Facts
+from headwater._report.text_table import Facts
 
 
 def trace_facts(summary: dict[str, Any], trace: pd.DataFrame, steps_per_table: int) -> Iterator[Facts]:

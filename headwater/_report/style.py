@@ -10,19 +10,15 @@ from matplotlib.axes import Axes
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
 
+from headwater._report import text_table
+
+SOURCE_LABELS = text_table.SOURCE_LABELS
 OBSERVED = "#1a1a1a"
 SIMULATED = "#0072b2"
 INTERVAL = "#9ecae9"
 ACCENT = "#d55e00"
 MUTED = "#b5b5b5"
 SOURCE_COLOURS = {"rain": "#009e73", "snow": "#56b4e9", "ice": "#785ef0", "initial": MUTED, "created": "#e69f00"}
-SOURCE_LABELS = {
-    "rain": "Rain",
-    "snow": "Snowmelt",
-    "ice": "Ice melt",
-    "initial": "Initial storage",
-    "created": "Created",
-}
 MONTHS = ("Jan", "Feb", "Mar", "Apr", "May", "Jun", "Jul", "Aug", "Sep", "Oct", "Nov", "Dec")
 DISCHARGE = "Discharge (m³/s)"
 _WIDTH = 10.0

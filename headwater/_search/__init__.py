@@ -1,0 +1,1 @@
+"""Searches for a Pareto set in the unit cube. They know nothing of hydrology; every loss is minimised."""
