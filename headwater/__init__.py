@@ -14,10 +14,13 @@ from headwater_core.findings import HeadwaterWarning, InputError
 
 if TYPE_CHECKING:
     from headwater._attribute import attribute
+    from headwater._bias_correct import bias_correct
     from headwater._calibrate import calibrate
     from headwater._glue import glue
+    from headwater._project import project
     from headwater._result import Result, open_result
     from headwater._run import run
+    from headwater._select_models import select_models
     from headwater._sensitivity import sensitivity
     from headwater._simulate import simulate
     from headwater._strategies import strategies
@@ -31,11 +34,14 @@ __all__ = [
     "Study",
     "__version__",
     "attribute",
+    "bias_correct",
     "calibrate",
     "glue",
     "load",
     "open_result",
+    "project",
     "run",
+    "select_models",
     "sensitivity",
     "simulate",
     "strategies",
@@ -47,11 +53,14 @@ _HOMES = {
     "Result": "_result",
     "Study": "_study",
     "attribute": "_attribute",
+    "bias_correct": "_bias_correct",
     "calibrate": "_calibrate",
     "glue": "_glue",
     "load": "_study",
     "open_result": "_result",
+    "project": "_project",
     "run": "_run",
+    "select_models": "_select_models",
     "sensitivity": "_sensitivity",
     "simulate": "_simulate",
     "strategies": "_strategies",

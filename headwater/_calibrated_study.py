@@ -41,14 +41,30 @@ def _make_paths_absolute(study: dict[str, Any], original: Path) -> None:
         if isinstance(owner.get(key), dict):
             settle(owner[key], "file")
         elif isinstance(owner.get(key), str):
-            owner[key] = os.path.normpath(original.parent / Path(owner[key].strip().replace("\\", "/")).expanduser())
+            owner[key] = _absolute_files(owner[key], original)
 
     for section, keys in _FILES.items():
         for key in keys:
             settle(study.get(section) or {}, key)
     settle(study, "restart")
+    climate = study.get("climate") or {}
+    settle(climate, "outline")
+    for key in ("historical", "scenarios"):
+        if key in climate:
+            climate[key] = _absolute_files(climate[key], original)
     for entry in (study.get("external") or {}).values():
         entry.setdefault("config", original.name)
         settle(entry, "config")
         if ".py:" in str(entry.get("class")):
             settle(entry, "class")
+
+
+def _absolute_files(entry: Any, original: Path) -> Any:
+    """Every text in the entry is a path, except in a mapping that has `file`."""
+    if isinstance(entry, str):
+        return os.path.normpath(original.parent / Path(entry.strip().replace("\\", "/")).expanduser())
+    if isinstance(entry, list):
+        return [_absolute_files(item, original) for item in entry]
+    if isinstance(entry, dict):
+        return entry | {key: _absolute_files(entry[key], original) for key in (["file"] if "file" in entry else entry)}
+    return entry

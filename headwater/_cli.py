@@ -278,6 +278,80 @@ def attribute(
     )
 
 
+@app.command()
+def project(
+    study: StudyFile,
+    out: Out = None,
+    sets: Sets = None,
+    temperature: Annotated[float | None, typer.Option(help="A simple scenario's warming, in °C.")] = None,
+    precipitation: Annotated[float | None, typer.Option(help="Its change in precipitation, in per cent.")] = None,
+    seed: Seed = None,
+    threads: Threads = None,
+    quiet: Quiet = False,
+) -> None:
+    """Project runoff under the study's climate scenarios, or under a simple change."""
+    _work(
+        "project",
+        study,
+        out,
+        quiet,
+        False,
+        lambda loaded: headwater.project(
+            loaded,
+            sets=sets,
+            temperature_c=temperature,
+            precip_percent=precipitation,
+            seed=seed,
+            threads=threads,
+            quiet=quiet,
+        ),
+    )
+
+
+@app.command()
+def select_models(study: StudyFile, out: Out = None, seed: Seed = None, quiet: Quiet = False) -> None:
+    """Pick a few climate models that span the study's many."""
+    _work("select-models", study, out, quiet, False, lambda loaded: headwater.select_models(loaded, seed=seed))
+
+
+@app.command()
+def bias_correct(
+    study: Annotated[Path | None, typer.Argument(metavar="[STUDY]", help="Or give --observed and --model.")] = None,
+    observed: Annotated[list[Path] | None, typer.Option(help="A weather table or NetCDF; may be repeated.")] = None,
+    model: Annotated[list[Path] | None, typer.Option(help="The climate model's; may be repeated.")] = None,
+    reference: Annotated[str | None, typer.Option(metavar="YEARS", help="The years to fit on, like 1961-1990.")] = None,
+    method: Annotated[str | None, typer.Option(help="ls, loci, pt, dm, dbc or delta.", show_default="dbc")] = None,
+    future: Annotated[str | None, typer.Option(metavar="YEARS", help="The years of the change signal.")] = None,
+    held_back: Annotated[str | None, typer.Option(metavar="YEARS", help="The years to compare methods on.")] = None,
+    rank_in: Annotated[str | None, typer.Option(help="For dbc: own_period or reference.")] = None,
+    location: Annotated[str | None, typer.Option(help="A named place in the files.")] = None,
+    latitude: Annotated[float | None, typer.Option(help="With --longitude, a point to interpolate to.")] = None,
+    longitude: float | None = None,
+    outline: Annotated[Path | None, typer.Option(help="A GeoJSON basin to average over.")] = None,
+    out: Out = None,
+    quiet: Quiet = False,
+) -> None:
+    """Correct climate model output to an observed record, and compare the methods."""
+    folder = out or Path("headwater-bias-correct")
+    check_writable(folder)
+    result = headwater.bias_correct(
+        headwater.load(study) if study else None,
+        observed=observed,
+        model=model,
+        reference=reference,
+        method=method,
+        future=future,
+        held_back=held_back,
+        rank_in=rank_in,
+        location=location,
+        latitude=latitude,
+        longitude=longitude,
+        outline=outline and outline.absolute(),
+    )
+    result.save(folder)
+    _show(result, folder, quiet)
+
+
 def main() -> None:
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):

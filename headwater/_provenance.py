@@ -4,12 +4,15 @@ import os
 from pathlib import Path
 from typing import Any
 
+import pandas as pd
+
 from headwater._description import describe
 from headwater._study import Case
 from headwater_core import __version__
 from headwater_core.clock import years_later
 from headwater_core.component import Setup
 from headwater_core.config import STUDY_FORMAT
+from headwater_core.section import Section
 
 RESULT_FORMAT = 1
 
@@ -62,6 +65,26 @@ def summary_head(case: Case, command: str, seed: int | None = None) -> dict[str,
             **{period: case.periods.years(period) for period in case.periods.steps},
         },
         "study": study,
+        "input_sha256": {_label(path, document.path.parent): digest for path, digest in document.digests.items()},
+    }
+
+
+def file_summary_head(arguments: Section, command: str, dates: "pd.Index[Any]") -> dict[str, Any]:
+    """For a command that works on files, with no study. Its arguments stand in for one."""
+    document = arguments.document
+    return {
+        "format": RESULT_FORMAT,
+        "headwater_version": __version__,
+        "command": command,
+        "name": ", ".join(path.name for path in list(document.digests)[:3]),
+        "synthetic": False,
+        "seed": 0,
+        "warnings": list(document.findings.warnings),
+        "notes": list(document.findings.notes),
+        "study": {
+            **arguments.data,
+            **({"start": f"{dates.min():%Y-%m-%d}", "end": f"{dates.max():%Y-%m-%d}"} if len(dates) else {}),
+        },
         "input_sha256": {_label(path, document.path.parent): digest for path, digest in document.digests.items()},
     }
 

@@ -85,16 +85,20 @@ class Result:
 
 
 def finish(
-    case: Case, summary: dict[str, Any], tables: Mapping[str, Table], texts: Mapping[str, str] | None = None
+    case: Case | None,
+    summary: dict[str, Any],
+    tables: Mapping[str, Table],
+    texts: Mapping[str, str] | None = None,
+    inputs: tuple[Path, ...] = (),
 ) -> Result:
     """Make a workflow's result, and raise the warnings that `load` has not raised already."""
     for text in summary["warnings"]:
-        if text not in case.config.root.findings.warnings:
+        if case is None or text not in case.config.root.findings.warnings:
             warnings.warn(text, HeadwaterWarning, stacklevel=3)
     complete = {**summary, "tables": list(tables), "files": list(texts or {})}
     closing = ("study", "input_sha256")  # long, so last
     ordered = {key: complete[key] for key in sorted(complete, key=lambda key: key in closing)}
-    return Result(_as_json(ordered), tables, texts, input_paths(case))
+    return Result(_as_json(ordered), tables, texts, inputs or (input_paths(case) if case else ()))
 
 
 def _as_json(value: Any) -> Any:

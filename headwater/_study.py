@@ -1,5 +1,7 @@
 """A study file, read and checked in full."""
 
+import copy
+import dataclasses
 import os
 from dataclasses import dataclass
 from pathlib import Path
@@ -13,6 +15,7 @@ from headwater._analysis_settings import (
     read_calibration_settings,
 )
 from headwater._assembly import Assembly
+from headwater._climate.settings import ClimateSettings, ProjectSettings, read_project_settings, read_study_climate
 from headwater._glacier_observations import GlacierArea, MassBalance, read_glacier_area, read_mass_balance
 from headwater._glue_settings import (
     GlueSettings,
@@ -30,6 +33,7 @@ from headwater_core.config import Config, read_config
 from headwater_core.findings import InputError, emit_warnings, show
 from headwater_core.inputs.basin import Inputs, read_inputs
 from headwater_core.periods import Periods, describe_years
+from headwater_core.section import Section
 from headwater_core.stage import Stage
 
 
@@ -51,6 +55,8 @@ class Case:
     sensitivity: SensitivitySettings
     calibration: CalibrationSettings
     attribution: AttributionSettings
+    climate: ClimateSettings
+    project: ProjectSettings
 
     @property
     def config(self) -> Config:
@@ -92,6 +98,19 @@ def case_of(study: Study) -> Case:
     return study._case
 
 
+def with_own_findings(case: Case) -> Case:
+    """A copy for a workflow that reads more files, so that what it finds does not stick to the study."""
+    root = case.config.root
+    document = dataclasses.replace(
+        root.document, findings=copy.deepcopy(root.findings), digests=dict(root.document.digests)
+    )
+    own = Section(document, root.data)
+    inputs = dataclasses.replace(case.inputs, config=dataclasses.replace(case.config, root=own))
+    return dataclasses.replace(
+        case, inputs=inputs, climate=dataclasses.replace(case.climate, section=own.section("climate"))
+    )
+
+
 def read_case(path: str | os.PathLike[str], allow_external: bool = False) -> Case:
     config = read_config(path)
     root, findings = config.root, config.root.findings
@@ -110,6 +129,8 @@ def read_case(path: str | os.PathLike[str], allow_external: bool = False) -> Cas
         read_sensitivity_settings(root),
         read_calibration_settings(root),
         read_attribution_settings(root),
+        read_study_climate(root),
+        read_project_settings(root),
     )
     observed = _observed_discharge(inputs)
     findings.raise_problems()

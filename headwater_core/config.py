@@ -17,7 +17,7 @@ MODELS = ("glacier", "srm", "sixpar")
 """Each is also the name of its first component's section. A study with no `model` takes the first it has."""
 _RUN_KEYS = ("format", "name", "synthetic", "model", "start", "end", "step", "warm_up_years", "seed")
 _COMMON_KEYS = (*_RUN_KEYS, "time_units", "host_step", "restart", "external", "basin", "forcing", "observed", "periods")
-_HARNESS_KEYS = ("ranges", "glue", "strategies", "sensitivity", "calibrate", "attribute")
+_HARNESS_KEYS = ("ranges", "glue", "strategies", "sensitivity", "calibrate", "attribute", "climate", "project")
 
 
 @dataclass(frozen=True)

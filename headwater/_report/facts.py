@@ -3,6 +3,7 @@
 from typing import Any
 
 from headwater._report.attribution_facts import attribution_facts, calibration_facts
+from headwater._report.climate_facts import correction_facts, projection_facts, selection_facts
 from headwater._report.text_table import SOURCE_LABELS, Facts, number
 from headwater_core.periods import describe_years
 
@@ -20,7 +21,13 @@ def headline_facts(summary: dict[str, Any]) -> list[Facts]:
     facts = [
         make(summary) for key, make in makers if summary.get(key) and not (make is _sources and "attribute" in summary)
     ]
-    for key, make_several in (("calibrate", calibration_facts), ("attribute", attribution_facts)):
+    for key, make_several in (
+        ("calibrate", calibration_facts),
+        ("attribute", attribution_facts),
+        ("project", projection_facts),
+        ("select_models", selection_facts),
+        ("bias_correct", correction_facts),
+    ):
         facts += make_several(summary) if key in summary else ()
     return facts
 

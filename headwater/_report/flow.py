@@ -6,7 +6,6 @@ import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.dates import AutoDateLocator, ConciseDateFormatter
-from matplotlib.ticker import LogLocator
 
 from headwater._report import style
 from headwater._report.style import Plot
@@ -140,9 +139,7 @@ def flow_duration(summary: dict[str, Any], series: pd.DataFrame) -> Plot:
         lowest = max(positive.min(), compared["discharge_m3s"].max() * 1e-4)  # a dry spell must not squash the rest
         lowest = min(lowest, np.median(positive))
         axes.set_ylim(lowest / 1.3, positive.max() * 1.3)
-        axes.yaxis.set_major_locator(LogLocator(subs=(1, 2, 5) if positive.max() < 3e3 * lowest else (1,)))
-        axes.yaxis.set_major_formatter("{x:g}")
-        axes.yaxis.set_minor_formatter("")
+        style.logarithmic(axes.yaxis)
     axes.set(xlabel="Share of time exceeded (%)", ylabel=style.DISCHARGE, xlim=(0, 100))
     style.legend_above(figure, axes)
     return Plot("Flow duration curve", caption, figure)

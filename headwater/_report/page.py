@@ -11,7 +11,7 @@ import yaml
 from markupsafe import Markup, escape
 
 from headwater._members import split_column
-from headwater._report import attribution, flow, parameters, uncertainty, water
+from headwater._report import attribution, climate, flow, parameters, uncertainty, water
 from headwater._report.facts import headline_facts
 from headwater._report.steps import trace_facts
 from headwater._report.style import Plot, as_data_url
@@ -30,6 +30,9 @@ _KINDS = {
     "glue": "GLUE uncertainty analysis",
     "check": "Check of the inputs",
     "trace": "Trace",
+    "project": "Climate projection",
+    "select-models": "Selection of climate models",
+    "bias-correct": "Bias correction",
     "calibrate": "Calibration",
     "attribute": "Attribution",
     "strategies": "Calibration strategies",
@@ -38,7 +41,9 @@ _KINDS = {
 
 
 def render(summary: dict[str, Any], tables: Mapping[str, pd.DataFrame]) -> str:
-    with matplotlib.style.context("default"):  # whatever the user's own settings
+    with matplotlib.style.context(
+        ["default", {"text.parse_math": False, "axes.formatter.use_mathtext": False}]
+    ):  # a $ in a user's name is text
         figures = [(plot, as_data_url(plot.figure, summary["synthetic"])) for plot in _plots(summary, tables)]
     return _TEMPLATES.get_template("report.html").render(
         title=summary["name"],
@@ -62,6 +67,12 @@ def render_index(title: str, links: Mapping[str, str]) -> str:
 def _plots(summary: dict[str, Any], tables: Mapping[str, pd.DataFrame]) -> Iterator[Plot]:
     if "inputs" in tables:
         yield flow.inputs(tables["inputs"])
+    if "project" in summary:
+        yield from climate.projection_plots(summary, tables)
+    if "select_models" in summary:
+        yield from climate.model_selection(tables["models"], tables["cluster_errors"])
+    if "bias_correct" in summary:
+        yield from climate.correction_methods(summary, tables["comparison"])
     if "pareto" in tables:
         yield attribution.pareto_front(summary, tables["pareto"])
     if "attribute" in summary:

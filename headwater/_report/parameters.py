@@ -38,8 +38,9 @@ def dotty(summary: dict[str, Any], members: pd.DataFrame) -> Plot:
             each.plot([], [], "o", color=colour, label=label)
         each.plot(best[name], best[score], "*", ms=11, color=style.ACCENT, label="Best set")
         each.axhline(threshold, color=style.OBSERVED, lw=0.8, ls="--", label=f"{measure} threshold")
-        each.set_xscale("log" if "log" in summary["study"]["ranges"][split_column(name)[0]] else "linear")
-        each.set_xlabel(name, parse_math=False)
+        if "log" in summary["study"]["ranges"][split_column(name)[0]]:
+            style.logarithmic(each.xaxis)
+        each.set_xlabel(name)
     ceiling = 1.0 if best[score] > threshold - 1 else best[score] + 0.1 * (best[score] - floor)
     axes[0].set_ylim(floor - 0.03 * (ceiling - floor) - 1e-6, ceiling)
     for each in axes[::columns]:

@@ -7,8 +7,10 @@ from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
+from matplotlib.axis import Axis
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
+from matplotlib.ticker import LogLocator
 
 from headwater._report import text_table
 
@@ -41,6 +43,15 @@ def panels(height: float, rows: int = 1, columns: int = 1, **options: Any) -> tu
         each.grid(color="#e8e8e8", linewidth=0.6)
         each.set_axisbelow(True)
     return figure, axes
+
+
+def logarithmic(axis: Axis) -> None:
+    """With plain numbers at its ticks. Call this once the data are drawn."""
+    axis.axes.set(**{"xscale" if axis is axis.axes.xaxis else "yscale": "log"})
+    low, high = sorted(axis.get_view_interval())
+    axis.set_major_locator(LogLocator(subs=(1, 3) if high < 300 * low else (1,)))
+    axis.set_major_formatter("{x:g}")
+    axis.set_minor_formatter("")
 
 
 def legend_above(figure: Figure, *axes: Axes) -> None:

@@ -34,7 +34,8 @@ def robustness(summary: dict[str, Any], thresholds: pd.DataFrame, sizes: pd.Data
     for axes in (width, indices):
         axes.axvline(settings[f"{settings['score']}_min"], color=style.OBSERVED, lw=0.8, ls="--", label="This study's")
         axes.set_xlabel(f"{SCORES[settings['score']].label} threshold")
-    growth.set(xscale="log", xlabel="Sets sampled")
+    growth.set_xlabel("Sets sampled")
+    style.logarithmic(growth.xaxis)
     style.legend_above(figure, width, indices)
     shift = glue["half_sample_shift_percent"]
     halves = (
@@ -141,7 +142,7 @@ def sensitivity(table: pd.DataFrame) -> Iterator[Plot]:
             name + " (undefined)" * bool(np.isnan(total))
             for name, total in zip(rows["parameter"], rows["total"], strict=True)
         ]
-        axes.set_yticks(range(len(rows)), names, parse_math=False)
+        axes.set_yticks(range(len(rows)), names)
         axes.invert_yaxis()
         axes.grid(False, axis="y")
         axes.set_xlabel("Share of the variance")

@@ -20,7 +20,7 @@ TMEAN, TMIN, TMAX = (
 )
 PRECIP = Column("precip_mm", "precip", DEPTH, (0, 10_000), complete=True)
 PET = Column("pet_mm", "pet", DEPTH, (0, 1000), complete=True)
-_COLUMNS = (TMEAN, TMIN, TMAX, PRECIP, PET)
+COLUMNS = (TMEAN, TMIN, TMAX, PRECIP, PET)
 _GAPS_SHOWN = 5
 
 
@@ -116,12 +116,12 @@ class Weather:
 
 
 def read_weather(source: Source, step: str | None) -> Weather | None:
-    table = open_table(source, (DATE, *_COLUMNS))
+    table = open_table(source, (DATE, *COLUMNS))
     if table is None:
         return None
-    table.check_settings((DATE, *_COLUMNS))
+    table.check_settings((DATE, *COLUMNS))
     timeline = read_timeline(table, step)
-    values = {column: table.numbers(column) for column in _COLUMNS if table.has(column)}
+    values = {column: table.numbers(column) for column in COLUMNS if table.has(column)}
     if TMIN in values and TMAX in values:
         tmin, tmax = values[TMIN], values[TMAX]
         table.report(

@@ -96,6 +96,19 @@ class Table:
             )
         return self.has(column)
 
+    def split_by(self, column: Column) -> dict[str, "Table"]:
+        """The rows of each text in the column; all of them under "" if there is no such column."""
+        groups: dict[str, list[int]] = {}
+        for row, text in enumerate(self.texts(column)):
+            groups.setdefault(text, []).append(row)
+        cells = self.cells
+        return {
+            text: Table(
+                self.source, Cells(cells.header, [cells.rows[row] for row in rows], [cells.lines[row] for row in rows])
+            )
+            for text, rows in groups.items()
+        }
+
     def unused_headers(self) -> list[str]:
         return [text for n, text in enumerate(self.cells.header) if text and n not in self._used]
 

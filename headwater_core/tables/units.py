@@ -1,5 +1,6 @@
 """The units that a table's columns may come in."""
 
+import re
 from dataclasses import dataclass
 
 
@@ -12,14 +13,16 @@ class Quantity:
 
     def conversion(self, units: str) -> tuple[float, float] | None:
         plain = units.lower().replace("°", "").replace("³", "3").replace("²", "2").replace("^", "")
-        return self.conversions.get(plain.replace(" ", "").removeprefix("deg"))
+        return self.conversions.get(re.sub(r"[\s_]|^deg(rees?)?", "", plain))
 
 
 def _scaled(units: str, scales: dict[str, float]) -> Quantity:
     return Quantity(units, {name: (scale, 0.0) for name, scale in scales.items()})
 
 
-TEMPERATURE = Quantity("°C", {"c": (1.0, 0.0), "k": (1.0, -273.15), "f": (5 / 9, -32.0)})
+TEMPERATURE = Quantity(
+    "°C", {"c": (1.0, 0.0), "k": (1.0, -273.15), "kelvin": (1.0, -273.15), "celsius": (1.0, 0.0), "f": (5 / 9, -32.0)}
+)
 DEPTH = _scaled("mm", {"mm": 1, "cm": 10, "m": 1000, "in": 25.4})
 LENGTH = _scaled("m", {"m": 1, "km": 1000, "ft": 0.3048})
 AREA = _scaled("km²", {"km2": 1, "m2": 1e-6, "ha": 0.01})

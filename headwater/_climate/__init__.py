@@ -1,0 +1,1 @@
+"""From raw climate model output to the weather of a changed climate."""
