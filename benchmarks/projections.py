@@ -27,7 +27,12 @@ def show(name: str, folder: Path, path: Path, find_sets, **change: float) -> Non
     result = headwater.project(study, sets=find_sets(study, quiet=True), quiet=True, **change)
     result.save(folder / name)
     rows = result.tables["changes"].query("climate_model == 'all' and measure in @SHOWN")
-    print(name, *result.summary["notes"], rows.drop(columns="climate_model").round(2).to_string(index=False), sep="\n")
+    print(
+        name,
+        result.summary["project"]["scenarios"],
+        rows.drop(columns="climate_model").round(2).to_string(index=False),
+        sep="\n",
+    )
     if "years" in result.tables:
         volume = result.tables["years"].query("measure == 'ice_volume_km3' and year in (2010, 2050, 2099)")
         print(volume.round(2).to_string(index=False))
@@ -47,15 +52,7 @@ def synthetic_models(folder: Path, warming: float) -> dict[str, str]:
 
 
 def main(folder: Path) -> None:
-    show("durance", folder, write_study(folder, "durance"), headwater.glue, temperature_c=2)
-    alaska = str(data_folder() / "climate" / "cmip5_alaska_monthly_{}.csv")
-    scenarios = {name: alaska.format(name) for name in ("rcp45", "rcp85")}
-    climate = {"future": "2070-2099", "historical": alaska.format("historical"), "scenarios": scenarios, "models": 4}
-    glacier = {"lapse_rate": 0.6, "geometry": "delta_h", "perennial_snow": "transfer"}
-    show("wolverine", folder, write_study(folder, "wolverine", climate=climate, glacier=glacier), headwater.calibrate)
-    climate = {"future": "2070-2099", "scenarios": {"steady": {"temperature_c_per_decade": 0.4}}}
-    show("gletsch", folder, write_study(folder, "gletsch_calibration", climate=climate), headwater.calibrate)
-
+    # First, while this process is small: a child's peak counts from its parent's.
     strategies = [f"{count}_{kind}" for count in (1, 2, 4) for kind in ("yearly", "multi_year")]
     climate = {"future": "2041-2050", "scenarios": {f"+{each}": synthetic_models(folder, each) for each in (1, 3)}}
     study = write_study(folder, "durance", climate=climate, project={"strategies": strategies})
@@ -64,6 +61,21 @@ def main(folder: Path) -> None:
     print(processor(), headwater.open_result(folder / "large").summary["project"]["sets"])
     report("2 scenarios × 4 models × 6 strategies × 10 years, seconds", seconds)
     report("Its peak memory, MB", peak, at_most=2000)
+
+    show("durance", folder, write_study(folder, "durance"), headwater.glue, temperature_c=2)
+    alaska = str(data_folder() / "climate" / "cmip5_alaska_monthly_{}.csv")
+    scenarios = {name: alaska.format(name) for name in ("rcp45", "rcp85")}
+    climate = {"future": "2070-2099", "historical": alaska.format("historical"), "scenarios": scenarios, "models": 4}
+    glacier = {"lapse_rate": 0.6, "geometry": "delta_h", "perennial_snow": "transfer"}
+    show("wolverine", folder, write_study(folder, "wolverine", climate=climate, glacier=glacier), headwater.calibrate)
+    climate = {"future": "2070-2099", "scenarios": {"steady": {"temperature_c_per_decade": 0.4}}}
+    glacier |= {"precip_gradient_percent": 2, "pet": "oudin", "ice_map_year": 2016}
+    show(
+        "gletsch",
+        folder,
+        write_study(folder, "gletsch_calibration", climate=climate, glacier=glacier),
+        headwater.calibrate,
+    )
 
 
 if __name__ == "__main__":

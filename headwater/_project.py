@@ -8,7 +8,7 @@ import pandas as pd
 
 from headwater._chain import with_solved_start
 from headwater._climate.futures import Futures, whole_years
-from headwater._climate.measures import counted_steps, flow_measures, measure, slots_of
+from headwater._climate.measures import counted_steps, mean_year, measure, slots_of
 from headwater._climate.scenarios import changes, cluster, read_runs, require_both_variables
 from headwater._climate.series import Series
 from headwater._climate.settings import SimpleChange
@@ -164,12 +164,7 @@ def _observed(case: Case) -> dict[str, Table]:
     steps = counted_steps(case, None) & ~np.isnan(case.observed)
     if len(np.unique(slot[steps])) < len(days):
         return {}
-    frame = pd.DataFrame(
-        {
-            "day": list(map(day_label, days)),
-            "observed_m3s": flow_measures(case, case.observed[:, None], steps)["hydrograph"][:, 0],
-        }
-    )
+    frame = pd.DataFrame({"day": list(map(day_label, days)), "observed_m3s": mean_year(case, case.observed, steps)})
     return {
         "observed_hydrograph": Table(
             frame, {"day": ("", "Day of the mean year"), "observed_m3s": ("m3 s-1", "Mean observed discharge")}

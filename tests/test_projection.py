@@ -163,9 +163,10 @@ def test_scenarios_that_differ_alone_own_all_the_variance(tmp_path):
 
 
 @pytest.mark.parametrize(("southern", "first"), [(False, 120), (True, 302)])
-def test_onset_is_the_last_day_before_the_pulse(southern, first):
+def test_onset_is_when_a_fifth_of_the_meltwater_has_passed(southern, first):
     days = np.arange(366)
-    assert onset(((days - first) % 366 < 90)[:, None] * 1.0, days, southern) == [120]
+    pulse = (days - first) % 366 < 92  # a fifth is 18.4 days
+    np.testing.assert_array_equal(onset(np.column_stack([pulse, 0.0 * pulse]), days, southern), [139, np.nan])
 
 
 def test_peak_water_is_undefined_at_the_ends_of_the_run():
@@ -222,5 +223,6 @@ def test_wolverine_to_2099_with_four_of_28_models(tmp_path):
     result = headwater.open_result(tmp_path / "out")
     used = {name: list(models) for name, models in result.summary["project"]["scenarios"].items()}
     assert used == selection.summary["select_models"]["selected"]
+    assert max(medians(result, "onset_shift_days").values()) < 0
     volume = result.tables["years"].query("measure == 'ice_volume_km3'").pivot_table("median", "year", "scenario")
     assert 0 <= volume.loc[2099, "rcp85"] < volume.loc[2099, "rcp45"] < volume.loc[2010, "rcp45"]

@@ -18,6 +18,8 @@ from headwater_core.seasons import MONTH_STARTS, YEAR_DAYS, days_of_year, month_
 EXCEEDANCES = np.array([0.5, 1, 2, *range(5, 100, 5), 98, 99], np.float64)
 YEARLY = ("runoff_mm", "runoff_rain_mm", "runoff_snow_mm", "runoff_ice_mm", "glacier_area_km2", "ice_volume_km3")
 PEAK_WINDOW = 21
+_ONSET_SHARE = 0.2
+_MELT = ("runoff_snow_mm", "runoff_ice_mm")
 _LEAP_DAY = MONTH_STARTS[2] - 1
 
 
@@ -36,25 +38,32 @@ def counted_steps(case: Case, years: Sequence[int] | None) -> Flags:
     return np.isin(year, chosen)
 
 
-def flow_measures(case: Case, flow: Floats, steps: Flags) -> dict[str, Floats]:
-    """From discharge by (time, member). Each has the members last."""
+def mean_year(case: Case, series: Floats, steps: Flags) -> Floats:
+    """From (time, member)."""
     slot, days = slots_of(case)
+    return np.array([series[steps & (slot == each)].mean(axis=0) for each in range(len(days))])
+
+
+def flow_measures(case: Case, flow: Floats, meltwater: Floats, steps: Flags) -> dict[str, Floats]:
+    """From discharge and the runoff from melt, by (time, member). Each has the members last."""
     lengths, in_season = case.clock.days, steps & melt_season(case, case.clock)
-    cycle = np.array([flow[steps & (slot == each)].mean(axis=0) for each in range(len(days))])
     return {
-        "hydrograph": cycle,
+        "hydrograph": mean_year(case, flow, steps),
         "duration": np.quantile(flow[steps], 1 - EXCEEDANCES / 100, axis=0),
         "annual_m3s": np.average(flow[steps], axis=0, weights=lengths[steps]),
         "seasonal_m3s": np.average(flow[in_season], axis=0, weights=lengths[in_season]),
-        "onset_day": onset(cycle, days, case.config.southern),
+        "onset_day": onset(mean_year(case, meltwater, steps), slots_of(case)[1], case.config.southern),
     }
 
 
-def onset(cycle: Floats, days: Integers, southern: bool) -> Floats:
-    """The spring pulse: the day from 1 January (July in the south) when the flow so far is most below its mean."""
+def onset(meltwater: Floats, days: Integers, southern: bool) -> Floats:
+    """The days from 1 January (July in the south) until a fifth of the mean year's meltwater has passed.
+
+    The rise of total flow would not do: winter rain in a warm climate makes it look late.
+    """
     year = (np.arange(YEAR_DAYS) + MONTH_STARTS[6] * southern) % YEAR_DAYS
-    daily = np.column_stack([np.interp(year, days, member, period=YEAR_DAYS) for member in cycle.T])
-    return np.cumsum(daily - daily.mean(axis=0), axis=0)[: MONTH_STARTS[8]].argmin(axis=0) + 1.0
+    passed = np.cumsum([np.interp(year, days, member, period=YEAR_DAYS) for member in meltwater.T], axis=1)
+    return np.where(passed[:, -1] > 0, (passed < _ONSET_SHARE * passed[:, -1:]).sum(axis=1) + 1.0, np.nan)
 
 
 def peak_year(years: Integers, annual: Floats) -> Floats:
@@ -71,16 +80,17 @@ def measure(
 ) -> dict[str, Floats]:
     """`yearly` adds the glacier and runoff by source for each whole calendar year, and the years of their peaks."""
     columns = result_columns(case.stages)
-    names = ["discharge_m3s", *(YEARLY if yearly else ())]
+    names = ["discharge_m3s", *(name for name in (YEARLY if yearly else _MELT) if name in columns)]
     chain = Chain(case.stages, members, [columns[name] for name in names])
     parts = batches(members.count, chain.series_count * len(case.clock), threads)
     years, year_of_step = np.array(whole_years(case.clock, 1)), years_ending(case.clock.dates, 1)
     results: list[dict[str, Floats]] = [{}] * len(parts)
 
     def run(position: int) -> None:
-        flow, *others = chain.run(parts[position], slice(0, len(case.clock))).series
-        found = flow_measures(case, flow, steps)
-        for name, series in zip(names[1:], others, strict=True):
+        flow, *rest = chain.run(parts[position], slice(0, len(case.clock))).series
+        others = dict(zip(names[1:], rest, strict=True))
+        found = flow_measures(case, flow, sum((others[name] for name in _MELT if name in others), 0 * flow), steps)
+        for name, series in others.items() if yearly else ():
             rows = [np.flatnonzero(year_of_step == year) for year in years]
             found[name] = np.array(
                 [case.clock.days[own] @ series[own] if name.endswith("_mm") else series[own[-1]] for own in rows]

@@ -16,10 +16,10 @@ _BOUNDS = ("lower", "median", "upper")
 _SCALARS = {
     "annual_m3s": "Mean discharge",
     "seasonal_m3s": "Mean discharge in the melt season",
-    "onset_day": "Day of the spring pulse",
+    "onset_day": "Day by which a fifth of the meltwater has passed",
     "annual_change_percent": "Change in mean discharge",
     "seasonal_change_percent": "Change in the melt season's discharge",
-    "onset_shift_days": "Shift of the spring pulse; negative is earlier",
+    "onset_shift_days": "Shift of that day; negative is earlier",
     "peak_water_year": "Year of peak water",
     "peak_ice_melt_year": "Year of the most runoff from ice",
 }

@@ -22,7 +22,7 @@ def projection_facts(summary: dict[str, Any]) -> Iterator[Facts]:
             number(row[bound], _CHANGES[row["measure"]][1]) for bound in ("lower", "median", "upper")
         )
         text = (
-            "not within the run"
+            ("not within the run" if row["measure"] == "peak_water_year" else "undefined")
             if not row["defined_share"]
             else median
             if lower == upper
@@ -51,7 +51,7 @@ def selection_facts(summary: dict[str, Any]) -> Iterator[Facts]:
     rows = [[scenario, ", ".join(models)] for scenario, models in found["selected"].items()]
     yield Facts(
         "Selected models",
-        ["Scenario", "From the least warming"],
+        ["Scenario", "Models"],
         rows,
         f"By their changes from {found['reference']} to {found['future']}.",
         wide=True,
