@@ -8,7 +8,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import headwater
-from headwater._climate.depletion import season_cover
+from headwater._climate.depletion import ZoneWater, future_cover, season_cover
 from headwater._climate.futures import Futures
 from headwater._climate.measures import onset, peak_year
 from headwater._climate.settings import SimpleChange
@@ -68,6 +68,14 @@ def test_no_change_returns_the_observed_cover_and_warming_never_delays_its_loss(
     assert covers[0] == pytest.approx(observed, abs=1e-12)
     assert (np.diff(covers, axis=0) <= 1e-12).all()
     assert covers[3].mean() < observed.mean() - 0.01
+
+
+def test_the_winters_snow_is_the_pack_and_not_new_snow():
+    # 200 mm fall in winter. The season's own 20 mm of snow take the first day's melt of the new climate.
+    cover, in_season = np.r_[1, 1, 1, SIMPLE_F], np.arange(44) > 0
+    snow, none = np.r_[200, 20, np.zeros(42)], np.zeros(44)
+    today, future = (ZoneWater(snow, snow, none, rate * in_season, rate * in_season) for rate in (10.0, 20.0))
+    assert future_cover(cover, today, future, in_season)[[2, 12, 22]] == pytest.approx([1, 0.5, 0])
 
 
 def test_no_change_returns_todays_flow(tmp_path):

@@ -11,6 +11,7 @@ class ZoneWater(NamedTuple):
     """mm in each day, for one zone."""
 
     precipitation: Floats
+    snowfall: Floats
     rain: Floats
     """What the pack did not hold."""
     potential_melt: Floats
@@ -20,9 +21,13 @@ class ZoneWater(NamedTuple):
         """Precipitation, less the melt and rain that ran off."""
         return self.precipitation - self.rain - self.potential_melt * cover - self.new_melt * (1 - cover)
 
-    @property
-    def pack_melt(self) -> Floats:
-        return self.potential_melt - self.new_melt
+    def pack_melt(self, season: slice) -> Floats:
+        """The melt that is left once the season's own new snow has gone.
+
+        SRM's store of new snow will not do here: it still holds the winter's snow, which is the pack itself.
+        """
+        melted = np.maximum.accumulate(np.maximum(np.cumsum(self.potential_melt[season] - self.snowfall[season]), 0))
+        return np.diff(melted, prepend=0.0)
 
 
 def future_cover(cover: Floats, today: ZoneWater, future: ZoneWater, in_season: Flags) -> Floats:
@@ -35,7 +40,7 @@ def future_cover(cover: Floats, today: ZoneWater, future: ZoneWater, in_season: 
         # Snow that melts on another day meets another observed cover, which can feign a gain in a warmer winter.
         most = np.inf if colder[winter].sum() > 0 else max(wetter[winter].sum(), 0.0)
         change = min(gain[winter].sum(), most)
-        result[season] = season_cover(cover[season], today.pack_melt[season], future.pack_melt[season], change)
+        result[season] = season_cover(cover[season], today.pack_melt(season), future.pack_melt(season), change)
     return result
 
 
@@ -51,8 +56,7 @@ def season_cover(cover: Floats, melt: Floats, new_melt: Floats, pack_change: flo
     else:
         reached = new_melted + _cut(depths, curve, areas, max(-pack_change, 0.0))
     base, new_base = np.interp(melted, depths, curve), np.interp(reached, depths, curve)
-    above = (cover - base) / np.where(base < 1, 1 - base, 1.0)  # the share of bare ground under passing snow
-    return np.asarray(np.clip(cover + (new_base - base) * (1 - above), 0, 1))
+    return np.asarray(np.clip(cover + new_base - base, 0, 1))  # what lies above F keeps its share of the zone
 
 
 def _cut(depths: Floats, curve: Floats, areas: Floats, deficit: float) -> float:

@@ -230,7 +230,10 @@ class Futures:
         assert isinstance(setup, Setup)
         runner = MemberRunner(setup, self._typical.varied_in(setup.component.name), keys)
         series = runner.run(slice(0, 1), slice(0, len(case.clock))).series.reshape(len(keys), len(setup.bands), -1)
-        return [ZoneWater(fall, rain - held, melt, new) for fall, rain, held, melt, new in series.transpose(1, 0, 2)]
+        return [
+            ZoneWater(fall, fall - rain, rain - held, melt, new)
+            for fall, rain, held, melt, new in series.transpose(1, 0, 2)
+        ]
 
 
 def _rebuilt(case: Case, clock: Clock, values: dict[str, Floats], cover: Floats | None) -> Case:
