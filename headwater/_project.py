@@ -202,7 +202,7 @@ def _describe(
     if "cover" in case.stages[0].prepared.series:
         summary["warnings"].append(
             "Snow cover follows the climate in the melt season only, by depletion curves. In the rest of the year it is"
-            " today's."
+            " today's, so a much warmer winter melts snow that would not be there."
         )
     if case.project.shift_c_snow_days and "c_snow" not in case.stages[0].prepared.parameters:
         summary["warnings"].append("`project.shift_c_snow_days` has no effect: this model has no c_snow.")

@@ -75,7 +75,7 @@ def test_the_winters_snow_is_the_pack_and_not_new_snow():
     cover, in_season = np.r_[1, 1, 1, SIMPLE_F], np.arange(44) > 0
     snow, none = np.r_[200, 20, np.zeros(42)], np.zeros(44)
     today, future = (ZoneWater(snow, snow, none, rate * in_season, rate * in_season) for rate in (10.0, 20.0))
-    assert future_cover(cover, today, future, in_season)[[2, 12, 22]] == pytest.approx([1, 0.5, 0])
+    assert future_cover(cover, today, future, in_season)[[2, 12, 22]] == pytest.approx([1, 0.5, 0], abs=1e-4)
 
 
 def test_no_change_returns_todays_flow(tmp_path):

@@ -6,6 +6,8 @@ import numpy as np
 
 from headwater_core.arrays import Flags, Floats
 
+_LEAST_MELT_MM = 0.01  # gives a day without melt its own point on the curve
+
 
 class ZoneWater(NamedTuple):
     """mm in each day, for one zone."""
@@ -46,17 +48,17 @@ def future_cover(cover: Floats, today: ZoneWater, future: ZoneWater, in_season: 
 
 def season_cover(cover: Floats, melt: Floats, new_melt: Floats, pack_change: float) -> Floats:
     """From today's cover and daily melt, the new climate's melt, and the winter's change in the pack, in mm."""
-    melted, new_melted = (np.concatenate([[0.0], np.cumsum(each)[:-1]]) for each in (melt, new_melt))
-    # F is the running minimum of cover against melt; where days pass without melt, their lowest.
-    last = np.append(np.diff(melted) > 0, True)
-    depths, curve = melted[last], np.minimum.accumulate(cover)[last]
+    depths, new_melted = (
+        np.concatenate([[0.0], np.cumsum(np.maximum(each, _LEAST_MELT_MM))[:-1]]) for each in (melt, new_melt)
+    )
+    curve = np.minimum.accumulate(cover)
     areas = np.concatenate([[0.0], np.cumsum(np.diff(depths) * (curve[1:] + curve[:-1]) / 2)])
     if pack_change > 0 and areas[-1] > 0:
         reached = new_melted / (1 + pack_change / areas[-1])
     else:
         reached = new_melted + _cut(depths, curve, areas, max(-pack_change, 0.0))
-    base, new_base = np.interp(melted, depths, curve), np.interp(reached, depths, curve)
-    return np.asarray(np.clip(cover + new_base - base, 0, 1))  # what lies above F keeps its share of the zone
+    passing_snow = cover - curve
+    return np.asarray(np.clip(np.interp(reached, depths, curve) + passing_snow, 0, 1))
 
 
 def _cut(depths: Floats, curve: Floats, areas: Floats, deficit: float) -> float:
