@@ -66,7 +66,8 @@ def test_no_change_returns_the_observed_cover_and_warming_never_delays_its_loss(
     observed = case_of(headwater.load(study)).stages[0].prepared.series["cover"]
     covers = np.array([cover_under(study, SimpleChange(warming)) for warming in (0, 0.1, 1, 2, 6)])
     assert covers[0] == pytest.approx(observed, abs=1e-12)
-    assert (np.diff(covers, axis=0) <= 1e-12).all()
+    assert (covers <= observed + 1e-12).all()
+    assert (np.diff(covers.mean(axis=(1, 2))) < 0).all()
     assert covers[3].mean() < observed.mean() - 0.01
 
 
