@@ -54,7 +54,11 @@ def synthetic_models(folder: Path, warming: float) -> dict[str, str]:
 def main(folder: Path) -> None:
     # First, while this process is small: a child's peak counts from its parent's.
     strategies = [f"{count}_{kind}" for count in (1, 2, 4) for kind in ("yearly", "multi_year")]
-    climate = {"future": "2041-2050", "scenarios": {f"+{each}": synthetic_models(folder, each) for each in (1, 3)}}
+    climate = {
+        "future": "2041-2050",
+        "method": "dbc",
+        "scenarios": {f"+{each}": synthetic_models(folder, each) for each in (1, 3)},
+    }
     study = write_study(folder, "durance", climate=climate, project={"strategies": strategies})
     command_cost("strategies", study, "--out", folder / "strategies")
     seconds, peak = command_cost("project", study, "--sets", folder / "strategies", "--out", folder / "large")

@@ -17,6 +17,7 @@ if TYPE_CHECKING:
     from headwater._bias_correct import bias_correct
     from headwater._calibrate import calibrate
     from headwater._glue import glue
+    from headwater._maps import bands, snow_cover
     from headwater._project import project
     from headwater._result import Result, open_result
     from headwater._run import run
@@ -34,6 +35,7 @@ __all__ = [
     "Study",
     "__version__",
     "attribute",
+    "bands",
     "bias_correct",
     "calibrate",
     "glue",
@@ -44,6 +46,7 @@ __all__ = [
     "select_models",
     "sensitivity",
     "simulate",
+    "snow_cover",
     "strategies",
     "trace",
 ]
@@ -53,6 +56,7 @@ _HOMES = {
     "Result": "_result",
     "Study": "_study",
     "attribute": "_attribute",
+    "bands": "_maps",
     "bias_correct": "_bias_correct",
     "calibrate": "_calibrate",
     "glue": "_glue",
@@ -63,6 +67,7 @@ _HOMES = {
     "select_models": "_select_models",
     "sensitivity": "_sensitivity",
     "simulate": "_simulate",
+    "snow_cover": "_maps",
     "strategies": "_strategies",
     "trace": "_trace",
 }

@@ -17,14 +17,13 @@ from headwater._climate.netcdf import locations
 from headwater._climate.scenarios import read_runs
 from headwater._climate.series import PRECIP, Series
 from headwater._climate.settings import CORRECTION_KEYS, ClimateSettings, read_climate_settings
-from headwater._provenance import file_summary_head, summary_head
+from headwater._provenance import arguments_section, file_summary_head, summary_head
 from headwater._result import Result, finish
 from headwater._study import Case, Study, case_of, with_own_findings
 from headwater._table import Table
 from headwater_core.findings import Findings, InputError
 from headwater_core.periods import describe_years
 from headwater_core.section import Section
-from headwater_core.yaml_file import Document
 
 Files = str | os.PathLike[str] | Sequence[str | os.PathLike[str]]
 _WET_MM = 1.0
@@ -103,9 +102,7 @@ def _from_files(
         return [os.fspath(each) for each in ([files] if isinstance(files, str | os.PathLike) else files or ())] or None
 
     data = {"observed": paths(observed), "model": paths(model), **given}
-    section = Section(Document(Path.cwd() / "arguments", Findings(), data), data).allow(
-        ("observed", "model", *CORRECTION_KEYS)
-    )
+    section = arguments_section(**data).allow(("observed", "model", *CORRECTION_KEYS))
     for key, what in (
         ("observed", "the observed file"),
         ("model", "the model's files"),
@@ -133,6 +130,8 @@ def _from_study(case: Case, given: dict[str, Any]) -> tuple[ClimateSettings, dic
     )
     settings = dataclasses.replace(settings, reference=reference_years(dataclasses.replace(case, climate=settings)))
     seen, runs = observed_weather(case), read_runs(settings, {"reference": settings.reference})
+    if case.inputs.weather and not case.inputs.weather.has_true_range:
+        seen = seen.with_one_temperature()
     if not runs:
         own.problem("scenarios", "there are no climate models to correct. Give their files.")
     return settings, {
@@ -156,11 +155,15 @@ def _check(settings: ClimateSettings, label: str, observed: Series, model: Serie
                 f"{where}: the {what}, from {series.clock.start} to {series.clock.end}, have nothing in"
                 f" {describe_years(list(settings.reference))}. Choose years that both have."
             )
-        if not series.covers(settings.reference):
-            settings.section.findings.warn(
-                f"{label + ': ' if label else ''}Only part of the reference period is in the {what}, from"
-                f" {series.clock.start} to {series.clock.end}."
-            )
+        if lacking := series.lacking(settings.reference):
+            _warn(settings.section.findings, label, f"Much of {describe_years(lacking)} is missing in the {what}.")
+    if settings.future and (
+        model.lacking(settings.future)
+        or any(np.isnan(model.monthly_means(name, settings.future)).any() for name in shared)
+    ):
+        raise InputError(
+            f"{settings.section.where('future')}: the model lacks some of these years. It ends on {model.clock.end}."
+        )
     for name in (name for name in shared if name not in model.values):
         settings.section.findings.warn(f"The model has no {name}, so its other temperature is corrected to it.")
 
@@ -170,12 +173,11 @@ def _corrected(
 ) -> Series:
     """By delta change, it is the observed reference years with the model's monthly changes."""
     if method != "delta":
-        return bias.correct(observed, model, method, settings.reference, warn, settings.rank_in_reference)
-    if not settings.future or not model.covers(settings.future):
-        raise InputError(
-            f"{settings.section.where('future')}: delta change needs future years that the model has. It ends on"
-            f" {model.clock.end}."
+        return bias.correct(
+            observed, model, method, settings.reference, warn, settings.rank_in_reference, settings.future
         )
+    if not settings.future:
+        raise InputError(f"{settings.section.where('future')}: missing. Give the years that delta change leads to.")
     rows = observed.within(settings.reference)
     values = {
         name: bias.changed(
@@ -193,17 +195,23 @@ class _Comparison:
     def __init__(self, settings: ClimateSettings, observed: Series, model: Series) -> None:
         self._settings, self._observed, self._model = settings, observed, model
         fit = list(settings.reference)
-        spare = [
-            int(year)
-            for year in np.intersect1d(observed.years, model.years)
-            if year not in fit and observed.covers([year])
-        ]
+        shared = np.intersect1d(observed.years, model.years).tolist()
+        spare = sorted(set(shared) - {*fit, *observed.lacking(shared), *model.lacking(shared)})
         held = list(settings.held_back) or [year for year in spare if year > fit[-1]] or spare
         if set(held) & set(fit):
             raise InputError(
                 f"{settings.section.where('held_back')}: these years overlap the reference period. Give others."
             )
-        self._fit, self._held = (fit, held) if held or len(fit) < 2 else (fit[: len(fit) // 2], fit[len(fit) // 2 :])
+        self._fit, self._held = (fit, [year for year in held if year in spare])
+        if not held:
+            self._fit, self._held = fit[: len(fit) // 2], fit[len(fit) // 2 :]
+        if not self._fit or not self._held:
+            raise InputError(
+                f"{settings.section.where('held_back')}: there is no whole year in both series to compare the methods"
+                " on. Give such years, or a longer reference period."
+            )
+        if len(self._held) < len(held):
+            settings.section.findings.warn(f"Of the held-back years, both series have {describe_years(self._held)}.")
         self._future = list(settings.future) or [int(year) for year in np.unique(model.years)[-len(fit) :]]
         self.years = {
             "compared_fit": describe_years(self._fit),
@@ -216,7 +224,13 @@ class _Comparison:
         series = {"observed": observed, "raw": model}
         for method in bias.MONTHLY_METHODS if model.monthly else bias.DAILY_METHODS:
             series[method] = bias.correct(
-                observed, model, method, self._fit, lambda _: None, self._settings.rank_in_reference
+                observed,
+                model,
+                method,
+                self._fit,
+                lambda _: None,
+                self._settings.rank_in_reference,
+                self._settings.future,
             )
         for name in series["ls"].values:
             for method, each in series.items():

@@ -54,6 +54,12 @@ def _show(result: "Result", folder: Path, quiet: bool) -> None:
     _terminal.say_warnings(result.summary["warnings"])
 
 
+def _folder(command: str, out: Path | None) -> Path:
+    folder = out or Path(f"headwater-{command}")
+    check_writable(folder)
+    return folder
+
+
 def _work(
     command: str,
     study: Path,
@@ -62,8 +68,7 @@ def _work(
     allow_external: bool,
     workflow: Callable[["Study"], "Result"],
 ) -> "Result":
-    folder = out or Path(f"headwater-{command}")
-    check_writable(folder)
+    folder = _folder(command, out)
     with _terminal.announcing_compilation(quiet):
         result = workflow(headwater.load(study, allow_external=allow_external))
     result.save(folder)
@@ -90,16 +95,21 @@ def demo(
 @app.command()
 def example(
     name: Annotated[
-        str, typer.Argument(metavar="NAME", help="yurungkash (SRM), kumalak (glacier), or template (empty).")
+        str,
+        typer.Argument(
+            metavar="NAME", help="yurungkash or kumalak (synthetic), durance or gletsch (downloaded), or template."
+        ),
     ],
     folder: Annotated[Path, typer.Argument(metavar="DIR", help="Where study.yaml and its data go.")],
     quiet: Quiet = False,
 ) -> None:
     """Write a study and its tables, ready to edit."""
-    from headwater._examples import write_example
+    from headwater._examples import TERMS, write_example
 
     with _terminal.announcing_compilation(quiet):
         study = write_example(name, folder)
+    if name.lower() in TERMS:
+        _terminal.say(TERMS[name.lower()], "yellow", stderr=quiet)
     if not quiet:
         _terminal.say(f"Wrote {study} and its tables. Next: headwater check {study}")
 
@@ -128,6 +138,8 @@ def check(
         )
         if out:
             _terminal.say_saved(out, result.summary)
+        else:
+            _terminal.say("Add --out DIR for a plot of the inputs.")
     _terminal.say_warnings(result.summary["warnings"])
 
 
@@ -332,8 +344,7 @@ def bias_correct(
     quiet: Quiet = False,
 ) -> None:
     """Correct climate model output to an observed record, and compare the methods."""
-    folder = out or Path("headwater-bias-correct")
-    check_writable(folder)
+    folder = _folder("bias-correct", out)
     result = headwater.bias_correct(
         headwater.load(study) if study else None,
         observed=observed,
@@ -347,6 +358,59 @@ def bias_correct(
         latitude=latitude,
         longitude=longitude,
         outline=outline and outline.absolute(),
+    )
+    result.save(folder)
+    _show(result, folder, quiet)
+
+
+@app.command()
+def bands(
+    dem: Annotated[Path, typer.Option(help="A raster of elevation, in metres.")],
+    outline: Annotated[Path, typer.Option(help="The basin: a shapefile, GeoPackage or GeoJSON.")],
+    interval: Annotated[float | None, typer.Option(help="Each band's height, in metres.", show_default="100")] = None,
+    edges: Annotated[str | None, typer.Option(help="Or their edges, like 1500,2500,3700.")] = None,
+    equal_area: Annotated[int | None, typer.Option(help="Or this many bands of one size.")] = None,
+    glaciers: Annotated[Path | None, typer.Option(help="The glaciers' outlines.")] = None,
+    thickness: Annotated[Path | None, typer.Option(help="A raster of ice thickness, in metres.")] = None,
+    out: Out = None,
+    quiet: Quiet = False,
+) -> None:
+    """Make bands.csv from a DEM and the basin's outline."""
+    folder = _folder("bands", out)
+    try:
+        limits = None if edges is None else [float(edge) for edge in edges.split(",")]
+    except ValueError:
+        raise headwater.InputError(f"--edges is '{edges}'. Write numbers like 1500,2500,3700.") from None
+    result = headwater.bands(
+        dem, outline, interval_m=interval, edges_m=limits, equal_area=equal_area, glaciers=glaciers, thickness=thickness
+    )
+    result.save(folder)
+    _show(result, folder, quiet)
+
+
+@app.command()
+def snow_cover(
+    images: Annotated[Path, typer.Argument(metavar="FOLDER", help="GeoTIFFs with the date in their names.")],
+    dem: Annotated[Path, typer.Option(help="As for `bands`.")],
+    outline: Annotated[Path, typer.Option(help="As for `bands`.")],
+    bands: Annotated[Path, typer.Option(help="The bands.csv that `bands` wrote.")],
+    product: Annotated[str | None, typer.Option(help="MOD10A2 or MOD10A1.", show_default="from the names")] = None,
+    cloud_max: Annotated[float, typer.Option(help="A band with more of it unseen has no value.")] = 0.3,
+    ndsi_min: Annotated[float, typer.Option(help="In MOD10A1, the least NDSI that is snow.")] = 0.4,
+    out: Out = None,
+    quiet: Quiet = False,
+) -> None:
+    """Make snow_cover.csv from a folder of MODIS images."""
+    folder = _folder("snow-cover", out)
+    result = headwater.snow_cover(
+        images,
+        dem=dem,
+        outline=outline,
+        bands=bands,
+        product=product,
+        cloud_max=cloud_max,
+        ndsi_min=ndsi_min,
+        quiet=quiet,
     )
     result.save(folder)
     _show(result, folder, quiet)

@@ -1,18 +1,23 @@
 """Observed mass balance and glacier area."""
 
+import re
 from dataclasses import dataclass
 
 import numpy as np
 
 from headwater_core.arrays import Floats
+from headwater_core.findings import show
 from headwater_core.periods import read_years
 from headwater_core.section import Section
+from headwater_core.tables.columns import Column
+from headwater_core.tables.opening import open_table
 from headwater_core.tables.source import read_source
-from headwater_core.tables.table import Column, open_table
-from headwater_core.tables.units import AREA, DEPTH
+from headwater_core.tables.units import AREA, BALANCE
 
 _YEAR = Column("year", "year", bounds=(1, 9999), complete=True)
-_BALANCE = Column("annual_mm_we", "annual", DEPTH, (-9990, 9990))
+_YEAR_FORMS = re.compile(r"(?:\d{4}[-/]|\d\d?[./]\d\d?[./])?(\d{4})(?:[.,]0+)?|(\d{4})-\d\d-\d\d(?: 00:00:00)?")
+"""A year, a span like 2000/2001, or the date on which it ends."""
+_BALANCE = Column("annual_mm_we", "annual", BALANCE, (-9990, 9990))
 _AREA = Column("glacier_area_km2", "glacier_area", AREA, (0, 1e6), "m2")
 
 
@@ -82,19 +87,27 @@ def _read_yearly(observed: Section, key: str, column: Column) -> dict[int, float
     table.check_settings((_YEAR, column))
     if not all([table.require(_YEAR), table.require(column)]):
         return {}
-    years, values = table.numbers(_YEAR), table.numbers(column)
-    texts = table.texts(_YEAR)
+    texts, values = table.texts(_YEAR), table.numbers(column)
+    years = np.array(
+        [int(found[1] or found[2]) if (found := _YEAR_FORMS.fullmatch(text)) else np.nan for text in texts]
+    )
     table.report(
-        table.empty(_YEAR) | (years % 1 > 0),
-        lambda row: f"year is '{texts[row]}'. Give the whole year in which the balance year ends.",
+        np.isnan(years), lambda row: f"year is '{texts[row]}'. Give the whole year in which the balance year ends."
     )
     if np.isnan(years).any():
         return {}
     table.report_repeats(years.astype(int), "year")
     known = ~np.isnan(values)
-    if column is _BALANCE and not table.source.units and _looks_like_metres(values[known]):
+    if (
+        column is _BALANCE
+        and not table.source.units
+        and table.stated_units(column) in ("", "mm_we")
+        and _looks_like_metres(values[known])
+    ):
         table.findings.problem(
             f"{table.name}: no annual_mm_we exceeds {abs(values[known]).max():g}, so they seem to be metres."
             f" Say which they are: {table.source.remedy('units: {annual: m}')}, or mm."
         )
+    table.readings["year"] = f"{show(table.header_of(_YEAR))} is the year"
+    table.describe()
     return dict(sorted(zip(years[known].astype(int).tolist(), values[known].tolist(), strict=True)))

@@ -7,15 +7,15 @@ import numpy as np
 import pandas as pd
 
 from headwater._chain import with_solved_start
-from headwater._climate.futures import Futures, whole_years
-from headwater._climate.measures import counted_steps, mean_year, measure, slots_of
+from headwater._climate.futures import Futures
+from headwater._climate.measures import counted_steps, mean_year, measure, reported_years, slots_of
 from headwater._climate.scenarios import changes, cluster, read_runs, require_both_variables
 from headwater._climate.series import Series
 from headwater._climate.settings import SimpleChange
 from headwater._climate.tables import Collector
 from headwater._members import AS_GIVEN, Members, split_column
 from headwater._presentation import uncalibrated_warnings
-from headwater._progress import progress_bar
+from headwater._progress import ignore, progress_bar
 from headwater._provenance import summary_head
 from headwater._result import Result, finish
 from headwater._sampling import chosen_seed
@@ -23,8 +23,7 @@ from headwater._saved_sets import SavedSets, SetSource, open_sets
 from headwater._study import Case, Study, case_of, with_own_findings
 from headwater._table import Table
 from headwater._threads import thread_count
-from headwater_core.arrays import Floats
-from headwater_core.clock import years_ending
+from headwater_core.arrays import Flags, Floats
 from headwater_core.findings import InputError, show, suggest
 from headwater_core.periods import describe_years
 from headwater_core.seasons import YEAR_DAYS, Seasonal, day_label
@@ -50,10 +49,10 @@ def project(
     scenarios = _scenarios(case, temperature_c, precip_percent)
     groups = _groups(case, sets)
     futures = Futures(case, groups[0].chosen, seed, findings.warn)
-    present = counted_steps(case, None)
+    present = counted_steps(case, futures.reference)
     if not present.any():
         raise InputError(
-            f"{case.config.root.where('end')}: the run has no whole calendar year after its warm-up to compare with."
+            f"{case.config.root.where('end')}: the run has no whole reference year after its warm-up to compare with."
             f" Lengthen it."
         )
     runs = _model_runs(case, futures, seed) if None in scenarios.values() else {}
@@ -71,15 +70,21 @@ def project(
                 if simple
                 else {model: futures.under_model(series, f"{name}, {model}") for model, series in runs[name].items()}
             )
-            for group, members, before in zip(groups, starts, today, strict=True):
+            controls = {model: futures.control(each, f"{name}, {model}") for model, each in runs.get(name, {}).items()}
+            for group, members, observed in zip(groups, starts, today, strict=True):
                 by_model = {}
                 for model, future in cases.items():
-                    steps = counted_steps(future, None if future.clock == case.clock else futures.future)
+                    steps = present if future.clock == case.clock else counted_steps(future, futures.future)
                     after = measure(*_with_earlier_snow(future, members), steps, futures.transient, threads, advance)
+                    before = observed
+                    if control := controls.get(model):
+                        before = measure(
+                            control, members, counted_steps(control, futures.reference), False, threads, ignore
+                        )
                     by_model[model] = after | _differences(before, after)
-                collector.add(name, group.name, by_model, group.weights, whole_years(future.clock, 1))
+                collector.add(name, group.name, by_model, group.weights, reported_years(future).tolist())
 
-    summary, tables = summary_head(case, "project", seed), collector.tables() | _observed(case)
+    summary, tables = summary_head(case, "project", seed), collector.tables() | _observed(case, present)
     summary["warnings"] += uncalibrated_warnings(case, groups[0].members)
     _describe(case, futures, scenarios, runs, groups, {name: table.frame for name, table in tables.items()}, summary)
     return finish(case_of(study), summary, tables, inputs=tuple(case.config.root.document.digests))
@@ -119,7 +124,7 @@ def _model_runs(case: Case, futures: Futures, seed: int) -> dict[str, dict[str, 
     settings = case.climate
     settings.section.require("future", "the years to project, like 2041-2050")
     settings.section.findings.raise_problems()
-    runs = read_runs(settings, {"reference": futures.reference, "future": futures.future})
+    runs = read_runs(settings, futures.needed_years())
     require_both_variables(settings, runs)
     settings.section.findings.raise_problems()
     for scenario, models in runs.items() if isinstance(settings.models, int) else ():
@@ -158,10 +163,10 @@ def _differences(before: dict[str, Floats], after: dict[str, Floats]) -> dict[st
     return shifts
 
 
-def _observed(case: Case) -> dict[str, Table]:
+def _observed(case: Case, present: Flags) -> dict[str, Table]:
     """The observed mean year, if every part of it was observed at some time."""
     slot, days = slots_of(case)
-    steps = counted_steps(case, None) & ~np.isnan(case.observed)
+    steps = present & ~np.isnan(case.observed)
     if len(np.unique(slot[steps])) < len(days):
         return {}
     frame = pd.DataFrame({"day": list(map(day_label, days)), "observed_m3s": mean_year(case, case.observed, steps)})
@@ -181,7 +186,7 @@ def _describe(
     frames: dict[str, pd.DataFrame],
     summary: dict[str, Any],
 ) -> None:
-    present = np.unique(years_ending(case.clock.dates, 1)[counted_steps(case, None)]).tolist()
+    present = np.intersect1d(reported_years(case), futures.reference).tolist()
     summary["project"] = {
         "present": describe_years(present),
         "reference": describe_years(list(futures.reference)),
@@ -202,7 +207,8 @@ def _describe(
     if "cover" in case.stages[0].prepared.series:
         summary["warnings"].append(
             "Snow cover follows the climate in the melt season only, by depletion curves. In the rest of the year it is"
-            " today's, so a much warmer winter melts snow that would not be there."
+            " today's, so a warmer winter melts snow that would not be there. That overstates the annual discharge and"
+            " the shift of the onset, by tens of per cent at 4 °C."
         )
     if case.project.shift_c_snow_days and "c_snow" not in case.stages[0].prepared.parameters:
         summary["warnings"].append("`project.shift_c_snow_days` has no effect: this model has no c_snow.")

@@ -4,6 +4,7 @@ import os
 from pathlib import Path
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
 from headwater._description import describe
@@ -12,7 +13,9 @@ from headwater_core import __version__
 from headwater_core.clock import years_later
 from headwater_core.component import Setup
 from headwater_core.config import STUDY_FORMAT
+from headwater_core.findings import Findings
 from headwater_core.section import Section
+from headwater_core.yaml_file import Document
 
 RESULT_FORMAT = 1
 
@@ -69,7 +72,19 @@ def summary_head(case: Case, command: str, seed: int | None = None) -> dict[str,
     }
 
 
-def file_summary_head(arguments: Section, command: str, dates: "pd.Index[Any]") -> dict[str, Any]:
+def arguments_section(**arguments: Any) -> Section:
+    """A function's arguments, to be checked like a study's keys."""
+    data = {key: _plain(value) for key, value in arguments.items() if value is not None}
+    return Section(Document(Path.cwd() / "arguments", Findings(), data), data)
+
+
+def _plain(value: Any) -> Any:
+    return (
+        os.fspath(value) if isinstance(value, os.PathLike) else value.item() if isinstance(value, np.generic) else value
+    )
+
+
+def file_summary_head(arguments: Section, command: str, dates: "pd.Index[Any] | None" = None) -> dict[str, Any]:
     """For a command that works on files, with no study. Its arguments stand in for one."""
     document = arguments.document
     return {
@@ -83,7 +98,7 @@ def file_summary_head(arguments: Section, command: str, dates: "pd.Index[Any]") 
         "notes": list(document.findings.notes),
         "study": {
             **arguments.data,
-            **({"start": f"{dates.min():%Y-%m-%d}", "end": f"{dates.max():%Y-%m-%d}"} if len(dates) else {}),
+            **({"start": f"{dates.min():%Y-%m-%d}", "end": f"{dates.max():%Y-%m-%d}"} if dates is not None else {}),
         },
         "input_sha256": {_label(path, document.path.parent): digest for path, digest in document.digests.items()},
     }

@@ -14,7 +14,7 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
-_BINARY = {b"PK\x03\x04": "a workbook or archive", b"\xd0\xcf\x11\xe0": "a workbook", b"\x89HDF": "NetCDF"}
+_BINARY = {b"PK\x03\x04": "a workbook or archive", b"\xd0\xcf\x11\xe0": "an old .xls workbook", b"\x89HDF": "NetCDF"}
 
 
 def read_bytes(path: Path, most_bytes: int) -> bytes:
@@ -35,31 +35,30 @@ def read_bytes(path: Path, most_bytes: int) -> bytes:
     return content
 
 
-def read_text(
-    path: Path, encoding: str | None = None, most_bytes: int = 1_000_000_000, lenient: bool = False
-) -> tuple[str, str]:
-    """The text, with plain line ends, and the SHA-256 of the bytes.
-
-    `lenient` reads what is not Unicode as Windows-1252. That suits tables, whose numbers are the same
-    in every code page, and whose names must then match or be refused.
-    """
+def read_text(path: Path, most_bytes: int = 1_000_000_000) -> tuple[str, str]:
+    """The text, and the SHA-256 of the bytes."""
     content = read_bytes(path, most_bytes)
+    return decode(content, path.name), hashlib.sha256(content).hexdigest()
+
+
+def decode(content: bytes, name: str, encoding: str | None = None, fallback: str | None = None) -> str:
+    """The text, with plain line ends. `fallback` is the code page for what is not Unicode."""
     for signature, kind in _BINARY.items():
         if content.startswith(signature):
-            raise InputError(f"{path.name} is {kind}, not text. Save it as CSV.")
-    marked = next((name for mark, name in _MARKS if content.startswith(mark)), None)
+            raise InputError(f"{name} is {kind}, not text. Save it as CSV.")
+    marked = next((own for mark, own in _MARKS if content.startswith(mark)), None)
     chosen = marked or encoding or _unmarked_encoding(content)
     try:
         text = content.decode(chosen)
     except LookupError:
-        raise InputError(f"{path.name}: '{chosen}' is not an encoding. Try utf-8, cp1252 or gbk.") from None
+        raise InputError(f"{name}: '{chosen}' is not an encoding. Try utf-8, cp1252 or gbk.") from None
     except UnicodeDecodeError as error:
-        if marked or encoding or not lenient:
+        if marked or encoding or not fallback:
             line = content[: error.start].count(b"\n") + 1
-            raise InputError(f"{path.name}, line {line}: this is not {chosen} text. Save it as UTF-8.") from None
-        text = content.decode("cp1252", errors="replace")
+            raise InputError(f"{name}, line {line}: this is not {chosen} text. Save it as UTF-8.") from None
+        text = content.decode(fallback, errors="replace")
     text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
-    return text.lstrip("\ufeff").rstrip("\x1a\x00"), hashlib.sha256(content).hexdigest()
+    return text.lstrip("\ufeff").rstrip("\x1a\x00")
 
 
 def _unmarked_encoding(content: bytes) -> str:

@@ -184,6 +184,12 @@ def test_monthly_series_get_the_methods_that_suit_them(files):
         headwater.bias_correct(**paths, reference="1961-1970", method="loci")
 
 
+@pytest.mark.parametrize("years", [{"held_back": "1990-1999"}, {"future": "1975-1999"}])
+def test_years_that_the_files_lack_are_refused(files, years):
+    with pytest.raises(headwater.InputError, match=next(iter(years))):
+        headwater.bias_correct(**files[2], reference="1961-1970", **years)
+
+
 def test_the_command_saves_a_result_that_opens(files, tmp_path):
     flags = ["--observed", files[2]["observed"], "--model", files[2]["model"], "--out", tmp_path / "out", "--quiet"]
     assert command("bias-correct", *flags, "--reference", "1901-1930") == 2

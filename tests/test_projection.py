@@ -126,14 +126,34 @@ def test_a_daily_model_is_corrected_before_it_is_run(tmp_path):
     assert medians(result, "annual_m3s") == {"wet": pytest.approx(expected)}
 
 
+def test_a_daily_model_that_does_not_change_changes_no_flow_of_srm(tmp_path):
+    climate = {"future": "2021-2023", "method": "dbc", "scenarios": {"same": "model.csv"}}
+    study, model = synthetic(tmp_path, "srm", climate=climate), weather(seed=5).drop(columns="pet_mm")
+    pd.concat([model, model.shift(7305, freq="D")]).to_csv(tmp_path / "model.csv")
+    assert medians(project(study), "annual_change_percent") == {"same": pytest.approx(0, abs=1e-6)}
+
+
+def test_the_reference_years_are_the_present(tmp_path):
+    study = synthetic(tmp_path, "sixpar", step="day", climate={"reference": "2002-2002"})
+    expected = headwater.run(headwater.load(study)).series["discharge_m3s"]["2002"].mean()
+    assert list(medians(project(study, temperature_c=0), "annual_m3s").values()) == pytest.approx([expected])
+
+
+def test_a_glacier_needs_every_year_up_to_the_future(tmp_path):
+    table = pd.read_csv(tmp_path / monthly_models(tmp_path / "m.csv", {"x": (1, 1)}))
+    table[~table["date"].between("2020", "2030")].to_csv(tmp_path / "m.csv", index=False)
+    with pytest.raises(headwater.InputError, match="future years: 2020-2029"):
+        project(synthetic(tmp_path, "glacier", climate={"future": "2041-2050", "scenarios": {"a": "m.csv"}}))
+
+
 def test_a_glacier_goes_on_from_its_present_state(tmp_path):
     scenarios = {"same": {"temperature_c": 0}, "warm": {"temperature_c": 3}}
-    study = synthetic(tmp_path, "glacier", climate={"future": "2011-2020", "scenarios": scenarios})
+    study = synthetic(tmp_path, "glacier", warm_up_years=1, climate={"future": "2011-2020", "scenarios": scenarios})
     years = project(study).tables["years"].pivot_table("median", "year", ["measure", "scenario"])
     volume, today = years["ice_volume_km3"], headwater.run(headwater.load(study)).series["ice_volume_km3"]
     assert volume.loc[2003].tolist() == pytest.approx([today.iloc[-1]] * 2, rel=1e-12)
     assert (volume.loc[2005:, "warm"] < volume.loc[2005:, "same"]).all()
-    assert years.index.tolist() == list(range(2001, 2021))
+    assert years.index.tolist() == list(range(2002, 2021))
 
 
 def test_intervals_are_those_of_the_sets_on_any_number_of_threads(tmp_path):
@@ -203,6 +223,7 @@ def test_the_middle_model_of_each_group_is_selected(tmp_path):
     ("climate", "message"),
     [
         ({}, "scenarios.*missing"),
+        ({"future": "2041-2050", "scenarios": {"a": {"x": None}}}, "names no files"),
         ({"scenarios": {"a": "models.csv"}}, "future"),
         ({"future": "2091-2099", "scenarios": {"a": "models.csv"}}, "lacks some of the future years"),
         ({"future": "2041-2050", "reference": "1961-1990", "scenarios": {"a": "models.csv"}}, "whole calendar years"),

@@ -1,13 +1,18 @@
 """Files as people save them give the same numbers as a tidy one."""
 
+import datetime
+import io
+
 import numpy as np
+import openpyxl
 import pytest
+from climate_files import netcdf
 
 import headwater
 from bmi_glacier import BmiGlacier
 from bmi_srm import BmiSrm
 
-from studies import COVER, PRECIP, TEMPERATURE, edit, started, synthetic, value
+from studies import COVER, PRECIP, TEMPERATURE, command, edit, started, synthetic, value
 
 TIDY = "date,tmean_c,precip_mm\n2001-01-12,-1.5,0\n2001-01-13,2.25,1234.5\n2001-01-14,0,3\n"
 EXPECTED = [[-1.5, 0], [2.25, 1234.5], [0, 3]]
@@ -42,6 +47,19 @@ FORMS = {
     "out of order": "precip_mm,date,tmean_c\n3,2001-01-14,0\n0,2001-01-12,−1.5\n1234.5,2001-01-13,2.25",
     "times of day": TIDY.replace("12,", "12 00:00:00,").replace("13,", "13T12:00Z,"),
     "day first": "date,tmean_c,precip_mm\n12.01.2001,-1.5,0\n13.01.2001,2.25,1234.5\n14.01.2001,0,3",
+    "month names": 'Time,T,P\n"Jan 12, 2001",-1.5,0\n13-JAN-2001,2.25,1234.5\n14 January 2001,0,3',
+    "date in parts": "3 lines\nYear Mnth Day Hr tmean(C) prcp (mm/day)\n"
+    "2001 01 12 12\t-1.5\t0\n2001 1 13 12\t2.25\t1234.5\n2001 1 14 12\t0\t3",
+    "day of the year": TIDY.replace("date", "year,doy").replace("2001-01-", "2001,"),
+    "serial numbers": "date,tmean_c,precip_mm\n36903,-1.5,0\n36904.5,2.25,1234.5\n36905,0,3",
+    "unnamed dates": TIDY.replace("date", ""),
+    "a title that looks like a header": "Time,UTC\n" + TIDY,
+    "gbk": TIDY.replace("date,tmean_c,precip_mm", "日期,平均气温(℃),降水量（mm）").encode("gbk"),
+    "cyrillic code page": TIDY.replace("date,tmean_c,precip_mm", "Дата,Температура,Осадки").encode("cp1251"),
+    "a row of units": TIDY.replace("tmean_c,precip_mm", "temp,precip\n-,°C,mm"),
+    "a row of field widths": TIDY.replace("_mm", "_mm\n20d,14n,14n").replace(",", "\t"),
+    "a trace and a flag": TIDY.replace(",0\n", ",T\n").replace("2.25", "2.25E"),
+    "commas in a closing remark": TIDY.replace("_mm", "_mm,remark").replace(",3", ",3,cold, windy"),
     "month first": "date,tmean_c,precip_mm\n1/12/2001,-1.5,0\n1/13/2001,2.25,1234.5\n1/14/2001,0,3",
 }
 
@@ -109,3 +127,134 @@ def test_snow_cover_may_have_remarks_and_another_form_of_accents(tmp_path):
     study = synthetic(tmp_path, "srm", 1, basin={"bands": bands})
     (tmp_path / "cover.csv").write_text("date,remarks,Névé\n2001-01-01,hazy,0.7\n2001-01-02,,1\n", encoding="utf-8")
     assert value(started(BmiSrm, study), COVER) == 0.7
+
+
+@pytest.mark.parametrize(
+    "content",
+    [
+        "date,Temp (°F),Precip [in]\n2001-01-12,50,2",
+        "date,temp_K,prcp_cm\n2001-01-12,283.15,5.08",
+        "date,tas,pr\nname,air,total\n,K,m\n2001-01-12,283.15,0.0508",
+    ],
+)
+def test_units_in_the_file_are_used(tmp_path, content):
+    np.testing.assert_allclose(read(tmp_path, content), [[10, 50.8]])
+
+
+@pytest.mark.parametrize(
+    ("header", "message"),
+    [
+        ("date,temp,precip (0.1 mm)", "'0.1 mm' is not a unit.*units: {precip"),
+        ("date,temp,precip (mm/month)", "'mm/month' is not a unit"),
+        ("date,temp,precip_mm\n,C,in", "Say which unit is right"),
+        ("date,temp,prcp,ppt", "two columns may be precip_mm.*columns: {precip"),
+        ("date,temp,rain,snowfall", "rain apart from 'snowfall'"),
+    ],
+)
+def test_what_is_ambiguous_names_the_key_that_settles_it(tmp_path, header, message):
+    with pytest.raises(headwater.InputError, match=message):
+        read(tmp_path, f"{header}\n2001-01-12,1,2\n2001-01-13,1,2")
+
+
+def workbook(sheets):
+    book = openpyxl.Workbook()
+    for name, rows in sheets.items():
+        sheet = book.create_sheet(name)
+        for row in rows:
+            sheet.append(row)
+    book.save(content := io.BytesIO())
+    return content.getvalue()
+
+
+def test_a_workbook_with_a_sheet_for_each_part(tmp_path):
+    header, day = ["Date", "T", "P"], lambda number: datetime.datetime(2001, 1, number)
+    # A stored 2.125 is no thousand, even where typed cells have decimal commas.
+    sheets = {"b": [header, [day(14), 0, 3]], "a": [["Title"], [], header, [day(12), "-1,5", 0], [day(13), 2.125, 1]]}
+    assert read(tmp_path, workbook(sheets)).tolist() == [[-1.5, 0], [2.125, 1], [0, 3]]
+    sheets["b"][0] = ["Date", "P", "T"]
+    with pytest.raises(headwater.InputError, match=r"other columns.*sheet: NAME"):
+        read(tmp_path, workbook(sheets))
+    assert read(tmp_path, workbook(sheets), sheet="b").tolist() == [[3, 0]]
+    sheets["b"][1][1] = "wet"
+    with pytest.raises(headwater.InputError, match="sheet 'b', line 2"):
+        read(tmp_path, workbook(sheets), sheet="b")
+    with pytest.raises(headwater.InputError, match=r"not a whole .xlsx"):
+        read(tmp_path, workbook(sheets)[:900])
+
+
+def test_netcdf_at_one_place(tmp_path):
+    variables = {"tas": ("K", [[[283.15]], [[273.15]]]), "pr": ("kg m-2 s-1", [[[1e-4]], [[0]]])}
+    path = netcdf(tmp_path / "a.nc", variables, [0.5, 1.5], lat=[46], lon=[8])
+    np.testing.assert_allclose(read(tmp_path, path.read_bytes()), [[10, 8.64], [0, 0]], atol=1e-12)
+    with pytest.raises(headwater.InputError, match="360_day calendar"):
+        read(tmp_path, netcdf(path, variables, [0, 1], calendar="360_day", lat=[46], lon=[8]).read_bytes())
+
+
+def test_short_gaps_are_filled_on_request_and_counted(tmp_path):
+    content = "date,tmean_c,precip_mm\n2001-01-01,0,2\n2001-01-03,M,6\n2001-01-04,9,1"
+    with pytest.warns(headwater.HeadwaterWarning, match="2 of tmean_c, 1 of precip_mm"):
+        assert read(tmp_path, content, fill_gaps_days=2).tolist() == [[0, 2], [3, 3], [6, 6], [9, 1]]
+    for longest in (0, 1):
+        with pytest.raises(headwater.InputError, match=r"line 3: tmean_c is missing.*fill_gaps_days"):
+            read(tmp_path, content, fill_gaps_days=longest)
+
+
+@pytest.mark.parametrize(
+    ("step", "content", "expected"),
+    [
+        ("day", "date,Qmm\n2001-01-01,0.96\n2001-01-02,0.96", 1),  # 90 km²
+        ("day", "date,Flow (ft³/s)\n2001-01-01,100\n2001-01-02,100", 2.8316846592),
+        ("day", "date,Q (mm/d),Q (m3/s)\n2001-01-01,5,7\n2001-01-02,5,7", 7),
+        ("month", "year,month,runoff (mm)\n2001,1,29.76\n2001,2,26.88", 1),
+        ("month", "date,runoff (mm/day)\nJan 2001,0.96\nFeb 2001,0.96", 1),
+    ],
+)
+def test_discharge_in_other_units(tmp_path, step, content, expected):
+    study = synthetic(tmp_path, "sixpar", 1, step=step)
+    (tmp_path / "discharge.csv").write_text(content, encoding="utf-8")
+    assert headwater.run(headwater.load(study)).series["observed_m3s"].dropna().tolist() == pytest.approx(
+        [expected] * 2
+    )
+
+
+def test_a_rate_in_a_monthly_file_is_no_total(tmp_path):
+    study = synthetic(tmp_path, "glacier", 1, observed=None)
+    (tmp_path / "weather.csv").write_text("date,tmin,tmax,precip (mm/day)\n2001-01,0,5,2\n2001-02,0,5,2")
+    assert headwater.run(headwater.load(study)).series["precipitation_mm"].tolist() == pytest.approx([62, 56])
+
+
+@pytest.mark.parametrize(
+    ("content", "settings"),
+    [
+        ("date;P;SCA1 (%);SCA2 (%)\n2001-01-01;3;25;50", {}),
+        ("date,low,high\n2001-01-01,25%,50 %", {}),
+        ("year month day a b c\n2001 1 1 0.5 7 0.25", {"columns": {"1": "c", "2": "a"}}),
+    ],
+)
+def test_snow_cover_in_per_cent_or_among_other_columns(tmp_path, content, settings):
+    bands = [{"elevation_m": height, "area_km2": 7} for height in (1000, 2000)]
+    study = synthetic(tmp_path, "srm", 1, basin={"bands": bands}, forcing={"snow_cover": {"file": "s", **settings}})
+    (tmp_path / "s").write_text(content)
+    assert value(started(BmiSrm, study), COVER).tolist() == [0.25, 0.5]
+
+
+def test_check_says_what_it_took_each_column_to_be(tmp_path, capsys):
+    study = synthetic(tmp_path, "srm", 1)
+    (tmp_path / "weather.csv").write_text("Datum;Temp (F);RR;wind\n12.01.2001;30;1;2\n13.01.2001;30;1;2")
+    assert command("check", study) == 0
+    said = "'12.01.2001' is 2001-01-12; 'Temp (F)' is tmean in F; 'RR' is precip, taken to be in mm. Not used: 'wind'."
+    assert said in capsys.readouterr().out
+
+
+@pytest.mark.parametrize(
+    ("name", "content", "message"),
+    [
+        ("weather.csv", lambda: "date,tmean_c,precip_mm\n" + "1,1,1\n" * 1_000_001, "over 1,000,000 rows"),
+        ("bands.csv", lambda: "elevation_m,area_km2\n" + "1,1\n" * 5001, "at most 5,000"),
+    ],
+)
+def test_what_is_past_the_limits_is_refused(tmp_path, name, content, message):
+    study = synthetic(tmp_path, "glacier", 1)
+    (tmp_path / name).write_text(content())
+    with pytest.raises(headwater.InputError, match=message):
+        headwater.load(study)

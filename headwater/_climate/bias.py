@@ -1,6 +1,7 @@
 """Bias correction of a whole series, by calendar month, and the model's change as monthly deltas."""
 
 import calendar
+import itertools
 from collections.abc import Callable, Sequence
 
 import numpy as np
@@ -25,11 +26,15 @@ def correct(
     reference: Sequence[int],
     warn: Callable[[str], None],
     rank_in_reference: bool = False,
+    future: Sequence[int] = (),
 ) -> Series:
     """The model's whole series, for each observed column that it has the like of."""
     if model.monthly and method not in MONTHLY_METHODS:
         raise InputError(f"{method} works on wet days, and these series are monthly. Use ls, dm or delta.")
-    periods, in_reference = _periods(model.years, reference), (observed.within(reference), model.within(reference))
+    periods, in_reference = (
+        _periods(model.years, reference, future),
+        (observed.within(reference), model.within(reference)),
+    )
     months, corrected = (observed.months, model.months), {}
     troubles: dict[str, list[str]] = {}
     for name, seen in observed.values.items():
@@ -57,14 +62,18 @@ def correct(
     return Series(model.clock, in_order(corrected, warn))
 
 
-def _periods(years: Integers, reference: Sequence[int]) -> Integers:
-    """Spans as long as the reference period, which is one of them. A short one at an end joins its neighbour."""
-    length = reference[-1] - reference[0] + 1
-    period = (years - reference[0]) // length
-    for end, inward in ((period.min(), 1), (period.max(), -1)):
-        if end + inward != 0 and end != 0 and len(np.unique(years[period == end])) < length / 2:
-            period[period == end] += inward
-    return period
+def _periods(years: Integers, reference: Sequence[int], future: Sequence[int]) -> Integers:
+    """The reference, the future, and between them spans as long as the reference. A short one joins its neighbour."""
+    own = [*reference[:1], reference[-1] + 1, *((future[0], future[-1] + 1) if future else ())]
+    anchors, length = sorted({years.min(), *own, years.max() + 1}), len(reference)
+    starts = [
+        start
+        for first, end in itertools.pairwise(anchors)
+        for start in ([first] if first in own[::2] else range(first, end - length // 2, length))
+    ]
+    if future and future[0] > reference[-1]:  # years just after the reference must not change its ranks
+        starts = starts if own[1] in starts else [own[1] if start == future[0] else start for start in starts]
+    return np.searchsorted(sorted({*starts, *own[:2]}), years, side="right")
 
 
 def in_order(values: dict[str, Floats], warn: Callable[[str], None]) -> dict[str, Floats]:

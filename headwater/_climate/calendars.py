@@ -18,6 +18,8 @@ def to_standard(
     are spread evenly over the real one's, which repeats or drops one or two.
     """
     parts = np.array([(time.year, time.month, time.day, time.hour * 60 + time.minute) for time in times], np.int64)
+    if len(parts) < 2:
+        raise InputError("it has a single time, so its step cannot be told. Join such files into one.")
     if len(np.unique(parts, axis=0)) < len(parts):
         raise InputError("a time occurs twice in it. Remove the repeats.")
     month = (parts[:, 0] - 1970) * 12 + parts[:, 1] - 1

@@ -13,19 +13,19 @@ from headwater_core.findings import InputError
 from headwater_core.inputs import weather
 from headwater_core.inputs.series import read_timeline
 from headwater_core.section import Section
+from headwater_core.tables.columns import DATE, Column
+from headwater_core.tables.opening import open_table
 from headwater_core.tables.source import Source, read_source
-from headwater_core.tables.table import DATE, Column, Table, open_table
-from headwater_core.tables.units import DEPTH
+from headwater_core.tables.table import Table
 
 UNNAMED = ""
 """The model of a file that names none."""
-_RATE = Column("precip_mm_per_day", "precip_per_day", DEPTH, (0, 2000))
 _MODEL, _STATION = Column("model", "model"), Column("station", "station")
 _LATITUDE, _LONGITUDE = (
     Column("latitude", "latitude", bounds=(-90, 90)),
     Column("longitude", "longitude", bounds=(-180, 360)),
 )
-_VALUES = (weather.TMEAN, weather.TMIN, weather.TMAX, weather.PRECIP, _RATE)
+_VALUES = (weather.TMEAN, weather.TMIN, weather.TMAX, weather.PRECIP)
 _BOUNDS = {PRECIP: (0, 2000)}
 
 
@@ -122,8 +122,6 @@ def _table_series(table: Table) -> Series | None:
     )
     if PRECIP in values:
         series.values[PRECIP] /= series.clock.days
-    if _RATE.header in values:
-        series.values[PRECIP] = series.values.pop(_RATE.header)
     return series
 
 

@@ -3,6 +3,7 @@
 A basin with a glacier runs on from the present, without a break. Any other runs the future years on their own.
 """
 
+import copy
 import dataclasses
 from collections.abc import Callable, Sequence
 
@@ -42,7 +43,8 @@ def observed_weather(case: Case) -> Series:
         )
     given = case.stages[0].prepared
     values = {PRECIP: weather.rate(columns.PRECIP, clock)}
-    if "temperature" in given.series:
+    flat = not weather.has_true_range and clock.step == "day" and "tmin" in given.series
+    if "temperature" in given.series or flat:
         values["tmean_c"] = weather.mean_temperature(clock)
     elif "tmin" in given.series or given.options.get("pet") != "given":
         values["tmin_c"], values["tmax_c"] = weather.temperature_range(clock)
@@ -73,6 +75,9 @@ def melt_season(case: Case, clock: Clock) -> Flags:
     first, last = case.project.season or (
         (MONTH_STARTS[9], MONTH_STARTS[3] - 1) if case.config.southern else (MONTH_STARTS[3], MONTH_STARTS[9] - 1)
     )
+    if clock.step == "month" and not {first, (last + 1) % YEAR_DAYS} <= {*MONTH_STARTS, MONTH_STARTS[2] - 1}:
+        where = case.config.root.section("project").where("season")
+        raise InputError(f"{where}: a monthly run takes whole months. Start on a first day, and end on a last.")
     return np.asarray((days_of_year(clock.dates) - first) % YEAR_DAYS <= (last - first) % YEAR_DAYS)
 
 
@@ -82,6 +87,7 @@ class Futures:
         self._case, self._typical, self._seed, self._warn = case, typical, seed, warn
         self._observed = observed_weather(case)
         self.transient = bool("thickness" in case.stages[0].variables and case.stages[0].bands.glacier_area.any())
+        self._has_cover = "cover" in case.stages[0].prepared.series
         self.reference = reference_years(case)
         ended = int(years_ending(case.clock.edges[-1:] - DAY, 1)[0])
         self.future = case.climate.future or (
@@ -146,7 +152,28 @@ class Futures:
         return self._with_weather(clock, values, rows)
 
     def method_for(self, model: Series) -> str:
-        return self._case.climate.method or ("delta" if model.monthly or self._observed.monthly else "dbc")
+        by_delta = model.monthly or self._observed.monthly or self._has_cover
+        return self._case.climate.method or ("delta" if by_delta else "dbc")
+
+    def needed_years(self) -> dict[str, Sequence[int]]:
+        """What a climate model must have."""
+        first = int(years_ending(self._case.clock.edges[-1:], 1)[0]) if self.transient else self.future[0]
+        return {"reference": self.reference, "future": range(first, self.future[-1] + 1)}
+
+    def control(self, model: Series, label: str) -> Case | None:
+        """The model's own reference years, where its weather meets another year's snow cover.
+
+        That mismatch alone adds flow, so changes are measured from a run that has it too.
+        """
+        if not self._has_cover or self.method_for(model) == "delta":
+            return None
+        self._warn(
+            "The models' days meet other years' snow cover, which raises the flow. Changes are measured from each"
+            " model's own reference years, so they allow for it; discharges in m³/s do not."
+        )
+        unchanged = copy.copy(self)
+        unchanged.future = self.reference
+        return unchanged.under_model(model, label)
 
     def under_model(self, model: Series, label: str) -> Case:
         observed, clock, method = self._observed, self._future_clock(), self.method_for(model)
@@ -160,6 +187,10 @@ class Futures:
         def warn(text: str) -> None:
             self._warn(f"{label}: {text}")
 
+        if "tmean_c" not in model.values and len(own := {"tmin_c", "tmax_c"} & set(model.values)) == 1:
+            warn(f"its {own.pop()} stands in for every temperature.")
+        if self._case.inputs.weather and not self._case.inputs.weather.has_true_range:
+            model = model.with_one_temperature()
         if method == "delta":
             months = month_numbers(clock.dates) - 1
             for name in (name for name in values if name != PET):
@@ -181,6 +212,7 @@ class Futures:
                 self.reference,
                 warn,
                 self._case.climate.rank_in_reference,
+                self.future,
             )
             values |= {
                 name: self._without_gaps(each, values[name], clock, warn) for name, each in series.on(clock).items()
@@ -207,7 +239,7 @@ class Futures:
         if self.transient:
             joined = {name: np.concatenate([observed[name], each]) for name, each in values.items()}
             return _rebuilt(case, Clock(case.clock.start, clock.end, clock.step), joined, None)
-        if "cover" not in case.stages[0].prepared.series:
+        if not self._has_cover:
             return _rebuilt(case, clock, values, None)
         cover = case.stages[0].prepared.series["cover"][rows]
         today, future = (

@@ -31,11 +31,13 @@ def slots_of(case: Case) -> tuple[Integers, Integers]:
     return days - (days >= _LEAP_DAY), np.delete(np.arange(YEAR_DAYS), _LEAP_DAY)
 
 
-def counted_steps(case: Case, years: Sequence[int] | None) -> Flags:
-    """Those of these calendar years, or else of the run's whole years after its warm-up."""
-    year = years_ending(case.clock.dates, 1)
-    chosen = np.setdiff1d(whole_years(case.clock, 1), year[~case.periods.after_warm_up]) if years is None else years
-    return np.isin(year, chosen)
+def reported_years(case: Case) -> Integers:
+    """The run's whole calendar years after its warm-up."""
+    return np.setdiff1d(whole_years(case.clock, 1), years_ending(case.clock.dates, 1)[~case.periods.after_warm_up])
+
+
+def counted_steps(case: Case, years: Sequence[int]) -> Flags:
+    return np.isin(years_ending(case.clock.dates, 1), np.intersect1d(reported_years(case), years))
 
 
 def mean_year(case: Case, series: Floats, steps: Flags) -> Floats:
@@ -83,7 +85,7 @@ def measure(
     names = ["discharge_m3s", *(name for name in (YEARLY if yearly else _MELT) if name in columns)]
     chain = Chain(case.stages, members, [columns[name] for name in names])
     parts = batches(members.count, chain.series_count * len(case.clock), threads)
-    years, year_of_step = np.array(whole_years(case.clock, 1)), years_ending(case.clock.dates, 1)
+    years, year_of_step = reported_years(case), years_ending(case.clock.dates, 1)
     results: list[dict[str, Floats]] = [{}] * len(parts)
 
     def run(position: int) -> None:

@@ -93,8 +93,8 @@ def _scaling(name: str, variable: Any) -> tuple[float, float, bool]:
         return to_celsius[0], to_celsius[0] * to_celsius[1], False
     if name == PRECIP and (to_rate := conversion(units, "mm d-1")):
         return *to_rate, False
-    if name == PRECIP and (to_depth := DEPTH.conversion("mm" if units == "kg m-2" else units)):
-        return to_depth[0], 0.0, True
+    if name == PRECIP and (to_depth := DEPTH.conversion(units)):
+        return to_depth.scale, 0.0, to_depth.per != "day"
     raise InputError(
         f"{variable.name} is in {show(units)}. Headwater reads K, degC, kg m-2 s-1, and mm or m per step, day or"
         f" second."

@@ -33,7 +33,7 @@ class Place:
             if self.location not in names:
                 raise InputError(f"it has no location {show(self.location)} with data. {suggest(self.location, names)}")
             return (np.array(names) == self.location) * 1.0
-        if len(latitudes) == 1:
+        if len(latitudes) == 1 and (np.isnan(latitudes + longitudes).any() or not (self.point or self.outline)):
             return np.ones(1)
         if np.isnan(latitudes + longitudes).any() or not (self.point or self.outline):
             choice = f"a `location` ({', '.join(names[:10])}), " if names else ""

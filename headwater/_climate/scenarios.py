@@ -33,16 +33,16 @@ def read_runs(settings: ClimateSettings, spans: Mapping[str, Sequence[int]]) -> 
             for model, parts in found.items()
             if parts and (model in wanted or not wanted)
         }
+        if not runs[scenario] and not section.findings.problems:
+            scenarios.problem(scenario, "it names no files. Give some, or a change like {temperature_c: 2}.")
         for model, series in runs[scenario].items():
             for what, years in spans.items():
-                if not series.covers(years) or any(
-                    np.isnan(series.monthly_means(name, years)).any() for name in series.values
-                ):
+                gaps = any(np.isnan(series.monthly_means(name, years)).any() for name in series.values)
+                if lacking := series.lacking(years) or list(years) * gaps:
                     scenarios.problem(
                         scenario,
-                        f"{model} is from {series.clock.start} to {series.clock.end}, and lacks some of the {what}"
-                        f" years, {describe_years(list(years))}. Add its files (earlier ones under `historical`), or"
-                        f" change the years.",
+                        f"{model} lacks some of the {what} years: {describe_years(lacking)}. Add its files (earlier"
+                        " ones under `historical`), or change the years.",
                     )
     known = {model for models in runs.values() for model in models}
     for name in (

@@ -46,9 +46,16 @@ class Series:
     def within(self, years: Collection[int]) -> Flags:
         return np.isin(self.years, list(years))
 
-    def covers(self, years: Collection[int]) -> bool:
-        """A series may lack the last month, as some models' runs do."""
-        return bool(self.clock.days[self.within(years)].sum() >= 365 * len(years) - 31)
+    def lacking(self, years: Collection[int]) -> list[int]:
+        """Those of these years in which a variable misses over two months, as some runs end in November."""
+        own = self.years
+        known = [np.bincount(own, self.clock.days * ~np.isnan(each), 10_000) for each in self.values.values()]
+        return [int(year) for year in years if min(days[year] for days in known) < 303]
+
+    def with_one_temperature(self) -> "Series":
+        mean = self.like("tmean_c")
+        others = {name: each for name, each in self.values.items() if name not in TEMPERATURES}
+        return Series(self.clock, others if mean is None else {"tmean_c": mean, **others})
 
     def like(self, name: str) -> Floats | None:
         """This column or, for a temperature that is not here, the nearest that is."""

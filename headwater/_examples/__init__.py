@@ -1,9 +1,9 @@
-"""The built-in examples. Basins and parameters follow the papers; every series is synthetic."""
+"""Examples: built-in ones, whose series are synthetic, and real basins, whose files are downloaded."""
 
 from collections.abc import Callable
 from pathlib import Path
 
-from headwater._examples import kumalak, template, yurungkash
+from headwater._examples import durance, gletsch, kumalak, template, yurungkash
 from headwater._folder import staged
 from headwater_core.findings import InputError, show, suggest
 
@@ -11,7 +11,12 @@ EXAMPLES: dict[str, Callable[[Path], None]] = {
     "yurungkash": yurungkash.write,
     "kumalak": kumalak.write,
     "template": template.write,
+    "gletsch": gletsch.write,
+    "durance": durance.write,
 }
+
+
+TERMS = {origin.name: origin.terms for origin in (gletsch.ORIGIN, durance.ORIGIN)}
 
 
 def write_example(name: str, folder: Path) -> Path:
@@ -20,10 +25,11 @@ def write_example(name: str, folder: Path) -> Path:
         raise InputError(f"There is no example {show(name)}. {suggest(name, EXAMPLES)}")
     with staged(folder) as stage:
         EXAMPLES[name.lower()](stage)
+        names = [path.relative_to(stage) for path in sorted(stage.rglob("*")) if path.is_file()]
         taken = [
-            f"{folder / path.name} exists and differs from the example's. Give an empty folder, or remove the file."
-            for path in sorted(stage.iterdir())
-            if (folder / path.name).is_file() and (folder / path.name).read_bytes() != path.read_bytes()
+            f"{folder / own} exists and differs from the example's. Give an empty folder, or remove the file."
+            for own in names
+            if (folder / own).is_file() and (folder / own).read_bytes() != (stage / own).read_bytes()
         ]
         if taken:
             raise InputError(taken)

@@ -11,6 +11,8 @@ from headwater_core.periods import describe_years
 def headline_facts(summary: dict[str, Any]) -> list[Facts]:
     makers = (
         ("scores", _scores),
+        ("bands", _bands),
+        ("snow_cover", _images),
         ("glue", _glue),
         ("sources_percent", _sources),
         ("glacier", _glacier),
@@ -30,6 +32,26 @@ def headline_facts(summary: dict[str, Any]) -> list[Facts]:
     ):
         facts += make_several(summary) if key in summary else ()
     return facts
+
+
+def _bands(summary: dict[str, Any]) -> Facts:
+    labels = {
+        "count": ("Bands", "d"),
+        "area_km2": ("Area (km²)", ",.2f"),
+        "mean_elevation_m": ("Mean elevation (m)", ",.0f"),
+        "glacier_area_km2": ("Glacier (km²)", ",.2f"),
+        "ice_volume_km3": ("Ice (km³)", ".4g"),
+    }
+    known = {labels[key]: value for key, value in summary["bands"].items() if value is not None}
+    return Facts(
+        "The basin", [label for label, _ in known], [[number(value, form) for (_, form), value in known.items()]]
+    )
+
+
+def _images(summary: dict[str, Any]) -> Facts:
+    found = summary["snow_cover"]
+    row = [f"{found['images']:,}", f"{found['dates']:,}", f"{found['empty_share']:.0%}"]
+    return Facts("Images", ["Files", "Dates", "Values lost to cloud"], [row])
 
 
 def _scores(summary: dict[str, Any]) -> Facts:

@@ -11,7 +11,7 @@ import yaml
 from markupsafe import Markup, escape
 
 from headwater._members import split_column
-from headwater._report import attribution, climate, flow, parameters, uncertainty, water
+from headwater._report import attribution, climate, flow, maps, parameters, uncertainty, water
 from headwater._report.facts import headline_facts
 from headwater._report.steps import trace_facts
 from headwater._report.style import Plot, as_data_url
@@ -30,6 +30,8 @@ _KINDS = {
     "glue": "GLUE uncertainty analysis",
     "check": "Check of the inputs",
     "trace": "Trace",
+    "bands": "Elevation bands",
+    "snow-cover": "Snow cover",
     "project": "Climate projection",
     "select-models": "Selection of climate models",
     "bias-correct": "Bias correction",
@@ -67,6 +69,10 @@ def render_index(title: str, links: Mapping[str, str]) -> str:
 def _plots(summary: dict[str, Any], tables: Mapping[str, pd.DataFrame]) -> Iterator[Plot]:
     if "inputs" in tables:
         yield flow.inputs(tables["inputs"])
+    if "map" in tables:
+        yield from maps.band_plots(tables["bands"], tables["map"])
+    if "snow_cover" in tables:
+        yield maps.snow_cover(tables["snow_cover"])
     if "project" in summary:
         yield from climate.projection_plots(summary, tables)
     if "select_models" in summary:

@@ -1,6 +1,7 @@
 """The basin's elevation bands."""
 
 import math
+import re
 from dataclasses import dataclass
 
 import numpy as np
@@ -8,11 +9,14 @@ import numpy as np
 from headwater_core.arrays import Floats
 from headwater_core.findings import show, suggest
 from headwater_core.section import Section
-from headwater_core.tables.cells import Cells, plain_name
+from headwater_core.tables.cells import Cells
+from headwater_core.tables.columns import Column, plain_name
+from headwater_core.tables.opening import open_table
 from headwater_core.tables.source import Source, read_source
-from headwater_core.tables.table import Column, Table, open_table
+from headwater_core.tables.table import Table
 from headwater_core.tables.units import AREA, LENGTH
 
+MOST_BANDS = 5000
 _ZONE = Column("zone", "zone")
 _ELEVATION = Column("elevation_m", "elevation", LENGTH, (-500, 9000), "ft", complete=True)
 _AREA = Column("area_km2", "area", AREA, (0, 1e6), "m2", complete=True)
@@ -62,6 +66,9 @@ def read_bands(basin: Section) -> Bands | None:
         table = None if source is None else open_table(source, _COLUMNS)
     if table is None:
         return None
+    if len(table) > MOST_BANDS:
+        table.findings.problem(f"{table.name} has {len(table):,} bands. Merge them into at most {MOST_BANDS:,}.")
+        return None
     table.check_settings(_COLUMNS)
     if not all([table.require(_ELEVATION), table.require(_AREA)]):
         return None
@@ -70,6 +77,8 @@ def read_bands(basin: Section) -> Bands | None:
     zones = _zones(table)
     _check_ice(table, area, glacier_area, thickness)
     _check_other_columns(table)
+    if not isinstance(basin.get("bands"), list):
+        table.describe()
     if (area == 0).all():
         table.findings.problem(f"{table.name}: every area_km2 is 0. Give the area of each band.")
     return Bands(table.name, zones, elevation, area, np.minimum(glacier_area, area), thickness)
@@ -114,6 +123,8 @@ def _check_other_columns(table: Table) -> None:
         hint = suggest(header, absent) if absent else ""
         if hint.startswith("Did"):
             table.findings.warn(f"{table.name}: the column {show(header)} is not used. {hint}")
+        elif GLACIER_AREA.header in absent and re.search(r"glac|gletsch|(?<![a-z])ice", header.lower()):
+            table.findings.warn(f"{table.name}: the column {show(header)} is not used. Give glacier_area_km2.")
 
 
 def _inline_table(basin: Section) -> Table | None:

@@ -43,7 +43,8 @@ def read_inputs(
         files |= {"weather"}  # every component of a study must arrive at the same dates
     weather = read_weather(config.weather, step) if config.weather and "weather" in files else None
     cover = read_snow_cover(config.snow_cover, bands) if config.snow_cover and "snow_cover" in files else None
-    discharge = read_discharge(config.discharge, step) if config.discharge and "discharge" in files else None
+    area = bands.total_area if bands else np.nan
+    discharge = read_discharge(config.discharge, step, area) if config.discharge and "discharge" in files else None
 
     found = [read_state(root, config.restart, name) for name in components] if config.restart else []
     states = {state.component: state for state in found if state}

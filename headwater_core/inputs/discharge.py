@@ -7,12 +7,12 @@ import numpy as np
 from headwater_core.arrays import Floats
 from headwater_core.clock import Clock
 from headwater_core.inputs.series import Timeline, read_timeline
+from headwater_core.tables.columns import DATE, Column
+from headwater_core.tables.opening import open_table
 from headwater_core.tables.source import Source
-from headwater_core.tables.table import DATE, Column, open_table
-from headwater_core.tables.units import FLOW
+from headwater_core.tables.units import flow
 
 HIGHEST_DISCHARGE_M3S = 500_000.0
-_DISCHARGE = Column("discharge_m3s", "discharge", FLOW, (0, HIGHEST_DISCHARGE_M3S), "l/s")
 
 
 @dataclass(frozen=True)
@@ -38,18 +38,20 @@ class Discharge:
         return (self.timeline.dates[later[0]], float(values[later[0]])) if len(later) else None
 
 
-def read_discharge(source: Source, step: str | None) -> Discharge | None:
-    table = open_table(source, (DATE, _DISCHARGE))
+def read_discharge(source: Source, step: str | None, area_km2: float) -> Discharge | None:
+    column = Column("discharge_m3s", "discharge", flow(area_km2), (0, HIGHEST_DISCHARGE_M3S), "l/s")
+    table = open_table(source, (DATE, column))
     if table is None:
         return None
-    table.check_settings((DATE, _DISCHARGE))
+    table.check_settings((DATE, column))
     timeline = read_timeline(table, step)
-    values = table.numbers(_DISCHARGE)
-    if not table.require(_DISCHARGE) or timeline is None:
+    values = table.numbers(column)
+    if not table.require(column) or timeline is None:
         return None
     if timeline.monthly and step == "day":
         table.findings.problem(
             f"{table.name} has a row for each month, and the run's step is a day. Give daily discharge."
         )
         return None
+    table.describe()
     return Discharge(timeline, values)

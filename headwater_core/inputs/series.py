@@ -5,7 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from headwater_core.arrays import Dates, Floats, Integers
-from headwater_core.clock import DAY, first_of_month, last_of_month
+from headwater_core.clock import DAY, MONTH, first_of_month, last_of_month
+from headwater_core.tables.date_column import read_dates
 from headwater_core.tables.table import Table
 
 
@@ -39,7 +40,7 @@ class Timeline:
 
 def read_timeline(table: Table, step: str | None) -> Timeline | None:
     """Rows are monthly if all bear the first, the middle or the last day of different months."""
-    given = table.dates()
+    given = read_dates(table)
     if given is None:
         return None
     dates, rows = np.unique(given, return_index=True)
@@ -51,4 +52,7 @@ def read_timeline(table: Table, step: str | None) -> Timeline | None:
         monthly = step == "month" and dates[0] == first_of_month(dates[0])
     else:
         monthly = alike and len(np.unique(firsts)) == len(dates)
+    if monthly:
+        months = given.astype("M8[M]")
+        table.month_days = ((months + MONTH).astype("M8[D]") - months.astype("M8[D]")) / DAY
     return Timeline(table, firsts if monthly else dates, rows, bool(monthly))

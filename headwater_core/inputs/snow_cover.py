@@ -9,12 +9,15 @@ from headwater_core.arrays import Dates, Floats
 from headwater_core.clock import DAY, Clock
 from headwater_core.findings import Findings, show
 from headwater_core.inputs.bands import Bands
-from headwater_core.tables.cells import plain_name
+from headwater_core.tables.columns import DATE, DATE_PARTS, YEAR, Column, match
+from headwater_core.tables.date_column import read_dates
+from headwater_core.tables.opening import open_table
 from headwater_core.tables.source import Source
-from headwater_core.tables.table import DATE, MISSING_WORDS, Column, Table, open_table
+from headwater_core.tables.table import MISSING_WORDS, Table
 from headwater_core.tables.units import FRACTION
 
 _MOST_HELD = np.timedelta64(8, "D")  # the span of one MODIS composite
+_SNOW = re.compile(r"sca|scf|fsc|ndsi|cover", re.IGNORECASE)
 _LONG_GAP = np.timedelta64(60, "D")
 
 
@@ -66,8 +69,8 @@ def read_snow_cover(source: Source, bands: Bands | None) -> SnowCover | None:
     table = open_table(source, (DATE,))
     if table is None:
         return None
-    dates = table.dates()
-    columns = _band_columns(table, bands) if table.has(DATE) else None
+    dates = read_dates(table)
+    columns = _band_columns(table, bands) if table.has(DATE) or table.has(YEAR) else None
     if columns is None:
         return None
     table.check_settings((DATE, *columns))
@@ -90,6 +93,7 @@ def read_snow_cover(source: Source, bands: Bands | None) -> SnowCover | None:
         tuple(dates[rows] for rows in known),
         tuple(band[rows] for band, rows in zip(values, known, strict=True)),
     )
+    table.describe()
     if bands is not None:
         _describe(cover, bands, table.findings, float(np.isnan(values).mean()))
     return cover
@@ -98,23 +102,35 @@ def read_snow_cover(source: Source, bands: Bands | None) -> SnowCover | None:
 def _band_columns(table: Table, bands: Bands | None) -> list[Column] | None:
     """By the bands' zone names; without those, by their elevations if the headers are such, else in order."""
     headers = [header for header in table.unused_headers() if not _holds_words(table, header)]
-    names = headers
+    names, mapped = headers, set(table.source.columns) - {column.name for column in (DATE, *DATE_PARTS)}
     if bands is not None:
+        if len(headers) > len(bands) and not mapped:  # one file may hold the weather too
+            headers = [header for header in headers if _SNOW.search(header) or _is_zone(header, bands)] or headers
         if bands.zones:
             names = list(bands.zones)
-        elif len(headers) == len(bands):
-            names = _by_elevation(headers, bands) or headers
-        wanted = [plain_name(table.source.columns.get(name, name)) for name in names]
-        absent = [name for name in wanted if name not in map(plain_name, headers)]
-        if absent or len(names) != len(bands) or (len(headers) != len(bands) and not table.source.columns):
+        elif mapped:
+            names = [str(number) for number in range(1, len(bands) + 1)]
+        else:
+            names = (len(headers) == len(bands) and _by_elevation(headers, bands)) or headers
+        absent = [name for name in names if not table.has(_column(name))]
+        if absent or len(names) != len(bands) or (len(headers) != len(bands) and not mapped):
             zones = f" called {show(', '.join(bands.zones))}" if bands.zones else ""
             table.findings.problem(
                 f"{table.name} has {len(headers)} snow cover columns, {show(', '.join(headers))}, which do not"
                 f" match the {len(bands)} bands{zones} in {bands.file_name}. Give one column for each band,"
-                f" headed by its zone, or name them: {table.source.remedy('columns: {ZONE: HEADER, ...}')}."
+                f" headed by its zone, or name them by zone or number:"
+                f" {table.source.remedy('columns: {ZONE: HEADER, ...}')}."
             )
             return None
-    return [Column(name, "snow_cover", FRACTION, (0, 1), "percent") for name in names] or None
+    return list(map(_column, names)) or None
+
+
+def _column(name: str) -> Column:
+    return Column(name, "snow_cover", FRACTION, (0, 1), "percent")
+
+
+def _is_zone(header: str, bands: Bands) -> bool:
+    return any(match(header, _column(zone)) for zone in bands.zones or ())
 
 
 def _by_elevation(headers: list[str], bands: Bands) -> list[str] | None:

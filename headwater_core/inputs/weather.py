@@ -7,10 +7,14 @@ import numpy as np
 from headwater_core.arrays import Dates, Floats
 from headwater_core.clock import DAY, MONTH, Clock, first_of_month, last_of_month
 from headwater_core.common import WETTEST_DAY_MM
+from headwater_core.findings import show
+from headwater_core.inputs.gaps import with_gaps_filled
 from headwater_core.inputs.series import Timeline, read_timeline
 from headwater_core.seasons import month_numbers
+from headwater_core.tables.columns import DATE, Column
+from headwater_core.tables.opening import open_table
 from headwater_core.tables.source import Source
-from headwater_core.tables.table import DATE, Column, open_table
+from headwater_core.tables.table import Table
 from headwater_core.tables.units import DEPTH, TEMPERATURE
 
 _RECORDED_TEMPERATURES = (-90.0, 60.0)
@@ -22,6 +26,7 @@ PRECIP = Column("precip_mm", "precip", DEPTH, (0, 10_000), complete=True)
 PET = Column("pet_mm", "pet", DEPTH, (0, 1000), complete=True)
 COLUMNS = (TMEAN, TMIN, TMAX, PRECIP, PET)
 _GAPS_SHOWN = 5
+_FILLING = "`fill_gaps_days` in the file's entry fills short ones."
 
 
 @dataclass(frozen=True)
@@ -64,7 +69,9 @@ class Weather:
             in_run[rows[rows >= 0]] = True
         for column in columns:
             if table.require(column):
-                message = f"{column.header} is missing. Weather may have no gaps: fill it, or shorten the run."
+                message = (
+                    f"{column.header} is missing. Weather may have no gaps: fill it, or shorten the run. {_FILLING}"
+                )
                 table.report(table.empty(column) & in_run, lambda _, text=message: text)  # type: ignore[misc]
 
     def report_gaps(self, clock: Clock) -> None:
@@ -77,7 +84,7 @@ class Weather:
             more = f" ({len(gaps) - count:,} more gaps follow.)" if len(gaps) > count == _GAPS_SHOWN else ""
             timeline.table.findings.problem(
                 f"{timeline.table.where(timeline.rows[gap + 1])}: there is a gap before this row: {span} is"
-                f" missing. Add the missing rows, or move `start` or `end` to avoid them.{more}"
+                f" missing. Add the missing rows, or move `start` or `end` to avoid them. {_FILLING}{more}"
             )
 
     def rate(self, column: Column, clock: Clock) -> Floats:
@@ -120,8 +127,25 @@ def read_weather(source: Source, step: str | None) -> Weather | None:
     if table is None:
         return None
     table.check_settings((DATE, *COLUMNS))
+    reported, weather = len(table.findings.problems), _read(table, step)
+    table.describe()
+    if weather is None or not source.fill_gaps_days or len(table.findings.problems) > reported:
+        return weather
+    if weather.timeline.monthly:
+        source.owner.problem(source.key, f"{table.name} is monthly, and only days are filled. Remove `fill_gaps_days`.")
+        return weather
+    return _read(with_gaps_filled(weather.timeline, weather.values, source.fill_gaps_days), step)
+
+
+def _read(table: Table, step: str | None) -> Weather | None:
     timeline = read_timeline(table, step)
     values = {column: table.numbers(column) for column in COLUMNS if table.has(column)}
+    if "rain" in table.header_of(PRECIP).lower() and table.source.header_for(PRECIP) is None:
+        for snow in [header for header in table.unused_headers() if "snow" in header.lower()][:1]:
+            table.findings.problem(
+                f"{table.name} has rain apart from {show(snow)}. Give their sum as precip_mm or, if the rain includes"
+                f" snow, say so: {table.source.remedy(f'columns: {{precip: {table.header_of(PRECIP)}}}')}."
+            )
     if TMIN in values and TMAX in values:
         tmin, tmax = values[TMIN], values[TMAX]
         table.report(

@@ -5,9 +5,27 @@ import re
 from collections.abc import Sequence
 
 _TIME = r"(?:[ T]+\d\d?:\d\d(?::\d\d(?:\.\d+)?)?(?: ?[AP]M)?(?:Z| ?UTC| ?[-+]\d\d:?\d\d)?)?"
-_YEAR_FIRST = re.compile(r"(\d{4})[-/.](\d\d?)(?:[-/.](\d\d?))?" + _TIME)
-_COMPACT = re.compile(r"(\d{4})(\d\d)(\d\d)")
+_YEAR_FIRST = re.compile(r"(\d{4})[-/.年](\d\d?)(?:[-/.月](\d\d?)日?|月)?" + _TIME)
+_COMPACT = re.compile(r"(\d{4})(\d\d)(\d\d)?")
 _YEAR_LAST = re.compile(r"(\d\d?)[-/.](\d\d?)[-/.](\d{4})" + _TIME)
+_MONTH_AND_YEAR = re.compile(r"(?P<month>\d\d?)[-/.](?P<year>\d{4})")
+_DAY_OF_YEAR = re.compile(r"(\d{4})-?(\d{3})")
+_SERIAL = re.compile(r"[1-7]\d{4}([.,]\d+)?")
+_DAY, _NAME, _YEAR, _GAP = (
+    r"(?P<day>\d\d?)(?:st|nd|rd|th)?",
+    r"(?P<month>[^\W\d]{3,9})",
+    r"(?P<year>\d{4})",
+    r"[-/., ]*",
+)
+_NAMED = [
+    re.compile(_GAP.join(parts) + _TIME)
+    for parts in ((_NAME, _YEAR), (_NAME, _DAY, _YEAR), (_DAY, _NAME, _YEAR), (_YEAR, _NAME, _DAY), (_YEAR, _NAME))
+]
+_MONTHS = (
+    "january", "february", "march", "april", "may", "june",
+    "july", "august", "september", "october", "november", "december",
+)  # fmt: skip
+_SERIAL_ORIGIN = datetime.date(1899, 12, 30)
 
 MaybeDates = list[datetime.date | None]
 
@@ -20,6 +38,10 @@ def parse_dates(cells: Sequence[str], date_format: str | None) -> MaybeDates:
     """None for each cell that is not a date."""
     if date_format:
         return [_formatted(cell, date_format) for cell in cells]
+    if are_serial(cells):
+        return [
+            _SERIAL_ORIGIN + datetime.timedelta(int(cell[:5])) if _SERIAL.fullmatch(cell) else None for cell in cells
+        ]
     day_first = [_parse(cell, day_first=True) for cell in cells]
     if not any(_YEAR_LAST.fullmatch(cell) for cell in cells):
         return day_first
@@ -29,16 +51,27 @@ def parse_dates(cells: Sequence[str], date_format: str | None) -> MaybeDates:
     return min(day_first, month_first, key=lambda dates: dates.count(None))
 
 
+def are_serial(cells: Sequence[str]) -> bool:
+    """A spreadsheet's day numbers, from 1927 to 2118."""
+    return bool(_SERIAL.fullmatch(cells[0]) and _SERIAL.fullmatch(cells[-1]))
+
+
 def _parse(cell: str, day_first: bool) -> datetime.date | None:
-    if match := _YEAR_FIRST.fullmatch(cell) or _COMPACT.fullmatch(cell):
-        year, month, day = match.groups("1")
-    elif match := _YEAR_LAST.fullmatch(cell):
-        day, month, year = match.groups() if day_first else (match[2], match[1], match[3])
-    else:
-        return None
     try:
+        if match := _YEAR_FIRST.fullmatch(cell) or _COMPACT.fullmatch(cell):
+            year, month, day = match.groups("1")
+        elif match := _YEAR_LAST.fullmatch(cell):
+            day, month, year = match.groups() if day_first else (match[2], match[1], match[3])
+        elif match := _DAY_OF_YEAR.fullmatch(cell):
+            date = datetime.date(int(match[1]), 1, 1) + datetime.timedelta(int(match[2]) - 1)
+            return date if date.year == int(match[1]) else None
+        elif match := next(filter(None, (form.fullmatch(cell) for form in (_MONTH_AND_YEAR, *_NAMED))), None):
+            year, day, name = match["year"], match.groupdict().get("day", "1"), match["month"].lower()
+            month = next((str(n) for n, full in enumerate(_MONTHS, start=1) if full.startswith(name)), name)
+        else:
+            return None
         return datetime.date(int(year), int(month), int(day))
-    except ValueError:
+    except (ValueError, OverflowError):
         return None
 
 

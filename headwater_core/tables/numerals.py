@@ -9,10 +9,16 @@ _EITHER = re.compile(r"[-+]?[1-9][0-9]{0,2}[.,][0-9]{3}")
 _SWAP_MARKS = str.maketrans(".,", ",.")
 
 
+class Stored(str):
+    """A number that a binary file held as one, so that no decimal mark applies to it."""
+
+    __slots__ = ()
+
+
 def parse_number(text: str, decimal: str) -> float | None:
     """None if the text is not a number with this decimal mark, `point` or `comma`."""
-    text = text.replace("−", "-")
-    if decimal == "comma":
+    swap, text = decimal == "comma" and not isinstance(text, Stored), text.replace("−", "-")
+    if swap:
         text = text.translate(_SWAP_MARKS)
     if _PLAIN.fullmatch(text):
         return float(text)
@@ -23,7 +29,7 @@ def decimal_mark(cells: Iterable[str]) -> str | None:
     """The mark that most of the telling cells use. None if commas occur, but only as in 1,234."""
     votes = {"point": 0, "comma": 0}
     doubtful_comma = False
-    for cell in cells:
+    for cell in (cell.rstrip("% ") for cell in cells if not isinstance(cell, Stored)):
         if _EITHER.fullmatch(cell):
             doubtful_comma |= "," in cell
         elif "," in cell or "." in cell:

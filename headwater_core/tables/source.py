@@ -4,8 +4,9 @@ from dataclasses import dataclass, field
 from pathlib import Path
 
 from headwater_core.section import Section
+from headwater_core.tables.columns import Column
 
-_KEYS = ("file", "columns", "units", "date_format", "missing", "encoding", "decimal")
+_KEYS = ("file", "columns", "units", "date_format", "missing", "encoding", "decimal", "sheet")
 
 
 @dataclass(frozen=True)
@@ -20,6 +21,14 @@ class Source:
     missing: tuple[str, ...] = ()
     encoding: str | None = None
     decimal: str | None = None
+    sheet: str | None = None
+    fill_gaps_days: int = 0
+
+    def header_for(self, column: Column) -> str | None:
+        return self.columns.get(column.header, self.columns.get(column.name))
+
+    def units_for(self, column: Column) -> str | None:
+        return self.units.get(column.header, self.units.get(column.name))
 
     @property
     def label(self) -> str:
@@ -37,7 +46,7 @@ def read_source(owner: Section, key: str) -> Source | None:
     if not isinstance(owner.get(key), dict):
         path = owner.path(key)
         return None if path is None else Source(path, owner, key)
-    entry = owner.section(key).allow(_KEYS)
+    entry = owner.section(key).allow((*_KEYS, "fill_gaps_days") if key == "weather" else _KEYS)
     entry.require("file", "the path of the table")
     path = entry.path("file")
     source = Source(
@@ -50,6 +59,8 @@ def read_source(owner: Section, key: str) -> Source | None:
         missing=tuple(map(str, entry.items("missing"))),
         encoding=entry.text("encoding"),
         decimal=entry.choice("decimal", ("point", "comma")),
+        sheet=entry.text("sheet"),
+        fill_gaps_days=entry.integer("fill_gaps_days", 0, 31) or 0,
     )
     return None if path is None else source
 

@@ -1,42 +1,27 @@
 """A table's columns as checked numbers and dates. Each fault is reported with its line and a remedy."""
 
 import math
+import re
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
 
-from headwater_core.arrays import Dates, Flags, Floats
-from headwater_core.findings import InputError, show, suggest
-from headwater_core.tables.cells import Cells, plain_name, split_cells
-from headwater_core.tables.dates import AmbiguousDatesError, parse_dates
-from headwater_core.tables.numerals import decimal_mark, parse_number
+from headwater_core.arrays import Flags, Floats
+from headwater_core.findings import show, suggest
+from headwater_core.tables.cells import Cells
+from headwater_core.tables.columns import DATE, DATE_PARTS, Column, Match, match
+from headwater_core.tables.numerals import Stored, decimal_mark, parse_number
 from headwater_core.tables.source import Source
-from headwater_core.tables.units import COUNT, Quantity
-from headwater_core.text_file import read_text
+from headwater_core.tables.units import COUNT, FRACTION, Unit
 
-MISSING_WORDS = {"", "na", "n/a", "#n/a", "nan", "null", "none"}
+MISSING_WORDS = {"", "na", "n/a", "#n/a", "nan", "null", "none", "m", "missing", "-", "--"}
 _MISSING_NUMBERS = (-999.0, -9999.0)
+_TRACES = ("t", "tr", "trace")
+_FLAGGED = re.compile(r"(.*\d) ?[ABEPabep*]")
 _UNIT_WORDS = {"K": "kelvin", "F": "°F"}
 _ROWS_SHOWN = 3
 _MANY_ROWS = 20  # so many faulty rows have one cause, and one example will do
-
-
-@dataclass(frozen=True)
-class Column:
-    header: str
-    name: str
-    """The key under `columns` and `units`."""
-    quantity: Quantity = COUNT
-    bounds: tuple[float, float] = (-math.inf, math.inf)
-    other_unit: str = ""
-    """The unit to suggest for a value above the bounds."""
-    complete: bool = False
-    """Gaps are errors, so marking a value as missing is no remedy."""
-
-
-DATE = Column("date", "date")
 
 
 class Table:
@@ -45,15 +30,19 @@ class Table:
         self.name = source.label
         self.findings = source.owner.findings
         self.cells = cells
-        self._names = [plain_name(header) for header in cells.header]
-        self._used: set[int] = set()
+        self.readings: dict[str, str] = {}
+        """How each column was understood, in words."""
+        self.month_days: Floats | None = None
+        """The length of each row's month, once the rows are known to be months."""
+        self._found: dict[Column, tuple[int, Match] | None] = {}
         self._empty: dict[str, Flags] = {}
 
     def __len__(self) -> int:
         return len(self.cells.rows)
 
     def where(self, row: int) -> str:
-        return f"{self.name}, line {self.cells.lines[row]}"
+        sheet = f"sheet {show(self.cells.sheets[row])}, " if self.cells.sheets else ""
+        return f"{self.name}, {sheet}line {self.cells.lines[row]}"
 
     def report(self, faulty: Flags, message: Callable[[int], str]) -> None:
         """Record a problem for the first few faulty rows, and count the rest."""
@@ -66,30 +55,47 @@ class Table:
 
     def check_settings(self, columns: Sequence[Column]) -> None:
         """Check the names under the entry's `columns` and `units`."""
+        columns = (*columns, *DATE_PARTS) if DATE in columns else columns
         known = list(dict.fromkeys(name for column in columns for name in (column.name, column.header)))
         if self.source.columns or self.source.units:
             entry = self.source.owner.section(self.source.key)
             entry.section("columns").allow(known)
             entry.section("units").allow(known)
         for column in columns:
-            if _setting(self.source.columns, column) is not None:
+            if self.source.header_for(column) is not None:
                 self.require(column)
 
-    def position(self, column: Column) -> int | None:
-        wanted = plain_name(_setting(self.source.columns, column) or column.header)
-        if wanted not in self._names:
-            return None
-        if self._names.count(wanted) > 1:
-            self.findings.problem(f"{self.name}: two columns are called '{wanted}'. Rename or remove one.")
-        self._used.add(self._names.index(wanted))
-        return self._names.index(wanted)
+    def _find(self, column: Column) -> tuple[int, Match] | None:
+        if column not in self._found:
+            wanted, header = self.source.header_for(column), self.cells.header
+            found = [(n, own) for n, text in enumerate(header) if (own := match(text, column, wanted))]
+            # Of two that are as sure, such as discharge in m³/s and in mm, ours needs no conversion.
+            order = [(own.rank, (column.quantity.conversion(own.units) or Unit(1))[:2] != (1, 0)) for _, own in found]
+            best = [each for each, place in zip(found, order, strict=True) if place == min(order)]
+            if len(best) > 1:
+                self.findings.problem(
+                    f"{self.name}: two columns may be {column.header}: {show(header[best[0][0]])} and"
+                    f" {show(header[best[1][0]])}. Rename one, or choose:"
+                    f" {self.source.remedy(f'columns: {{{column.name}: HEADER}}')}."
+                )
+            self._found[column] = best[0] if best else None
+        return self._found[column]
 
-    def has(self, column: Column) -> bool:
-        return self.position(column) is not None
+    def assign(self, column: Column, position: int) -> None:
+        self._found[column] = position, Match(0, "")
+
+    def has(self, column: Column, surest: bool = False) -> bool:
+        """`surest` takes none of the usual other names."""
+        if surest:
+            return any((own := match(text, column)) and own.rank < 2 for text in self.cells.header)
+        return self._find(column) is not None
+
+    def header_of(self, column: Column) -> str:
+        return self.cells.header[found[0]] if (found := self._find(column)) else ""
 
     def require(self, column: Column) -> bool:
         if not self.has(column):
-            wanted = _setting(self.source.columns, column) or column.header
+            wanted = self.source.header_for(column) or column.header
             self.findings.problem(
                 f"{self.name}: there is no column '{wanted}' among {', '.join(map(show, self.cells.header[:40]))}."
                 f" Rename one, or name it: {self.source.remedy(f'columns: {{{column.name}: HEADER}}')}."
@@ -101,20 +107,23 @@ class Table:
         groups: dict[str, list[int]] = {}
         for row, text in enumerate(self.texts(column)):
             groups.setdefault(text, []).append(row)
-        cells = self.cells
-        return {
-            text: Table(
-                self.source, Cells(cells.header, [cells.rows[row] for row in rows], [cells.lines[row] for row in rows])
-            )
-            for text, rows in groups.items()
-        }
+        return {text: Table(self.source, self.cells.take(rows)) for text, rows in groups.items()}
 
     def unused_headers(self) -> list[str]:
-        return [text for n, text in enumerate(self.cells.header) if text and n not in self._used]
+        used = {found[0] for found in self._found.values() if found}
+        return [text for n, text in enumerate(self.cells.header) if text and n not in used]
+
+    def describe(self) -> None:
+        """Note what each column was taken to be."""
+        readings, unused = list(self.readings.values()), list(map(show, self.unused_headers()))
+        self.findings.note(
+            f"In {self.source.path.name}: {'; '.join(readings[:12])}{'; and so on' * (len(readings) > 12)}."
+            + f" Not used: {', '.join(unused[:12])}{' and more' * (len(unused) > 12)}." * bool(unused)
+        )
 
     def texts(self, column: Column) -> list[str]:
-        position = self.position(column)
-        return [""] * len(self) if position is None else [row[position] for row in self.cells.rows]
+        found = self._find(column)
+        return [""] * len(self) if found is None else [row[found[0]] for row in self.cells.rows]
 
     def empty(self, column: Column) -> Flags:
         """Where `numbers` found a missing value, as opposed to a faulty one."""
@@ -126,6 +135,7 @@ class Table:
         words = MISSING_WORDS | {text.casefold() for text in self.source.missing}
         empty = np.array([cell.casefold() in words for cell in cells])
         values = np.array([parse_number(cell, self._decimal) for cell in cells], dtype=np.float64)
+        in_percent = self._read_marked(column, cells, values, np.isnan(values) & ~empty)
         remedy = f"Mend it or, if it marks a missing value, write {self.source.remedy('missing: [...]')}."
         remedy = "Mend it." if column.complete else remedy
         self.report(
@@ -134,15 +144,36 @@ class Table:
         codes = [code for text in self.source.missing if (code := parse_number(text, "point")) is not None]
         empty |= np.isin(values, codes + [code for code in _MISSING_NUMBERS if code < column.bounds[0]])
         self._empty[column.header] = empty
-        scale, offset = self._conversion(column)
-        values = np.where(empty, np.nan, (values + offset) * scale)
+        values = np.where(empty, np.nan, np.where(in_percent, values / 100, self._converted(column, values)))
         return self._within_bounds(column, values, cells, remedy)
+
+    def _read_marked(self, column: Column, cells: list[str], values: Floats, unread: Flags) -> Flags:
+        """Fill in traces, and numbers with a flag or a per cent sign. Returns where the last are."""
+        in_percent, traces, flagged = np.zeros(len(cells), bool), 0, []
+        for row in np.flatnonzero(unread):
+            cell = cells[row]
+            if column.name == "precip" and cell.casefold() in _TRACES:
+                values[row], traces = 0.0, traces + 1
+            elif column.quantity is FRACTION and cell.endswith("%"):
+                number = parse_number(cell[:-1].strip(), "point" if isinstance(cell, Stored) else self._decimal)
+                values[row], in_percent[row] = math.nan if number is None else number, True
+            elif (found := _FLAGGED.fullmatch(cell)) and (number := parse_number(found[1], self._decimal)) is not None:
+                values[row] = number
+                flagged.append(int(row))
+        if traces:
+            self.findings.note(f"{self.name}: {traces:,} traces of precipitation count as 0.")
+        if flagged:
+            self.findings.warn(
+                f"{self.where(flagged[0])}: {column.header} has a quality flag, as in {show(cells[flagged[0]])}, in"
+                f" {len(flagged):,} of its rows. The numbers are used as they stand."
+            )
+        return in_percent
 
     def _within_bounds(self, column: Column, values: Floats, cells: list[str], remedy: str) -> Floats:
         low, high = column.bounds
         units = f" {column.quantity.units}".rstrip()
         too_low = "negative" if low == 0 else f"below {low:g}{units}"
-        given = _setting(self.source.units, column)
+        given = self.source.units_for(column)
         taken = f" (taken to be in {given})" if given else ""
         self.report(values < low, lambda row: f"{column.header} is {cells[row]}{taken}, which is {too_low}. {remedy}")
 
@@ -157,15 +188,38 @@ class Table:
         self.report(values > high, too_high)
         return np.where((values < low) | (values > high), np.nan, values)
 
-    def _conversion(self, column: Column) -> tuple[float, float]:
-        units = _setting(self.source.units, column)
-        conversion = (1.0, 0.0) if units is None else column.quantity.conversion(units)
-        if conversion is None:
-            remedy = suggest(units, column.quantity.conversions)
-            self.source.owner.problem(
-                self.source.key, f"'{units}' is not a unit for {column.name} in {self.name}. {remedy}"
+    def stated_units(self, column: Column) -> str:
+        """The study's, or else the file's own."""
+        found, given = self._find(column), self.source.units_for(column)
+        if given is not None or found is None or column.quantity is COUNT:
+            return given or ""
+        in_row, in_header = "".join(self.cells.units[found[0] : found[0] + 1]).strip("-"), found[1].units
+        both = [column.quantity.conversion(units) for units in (in_row, in_header)]
+        if both[0] and both[1] and both[0][:2] != both[1][:2]:
+            self.findings.problem(
+                f"{self.name}: {show(self.header_of(column))} has {show(in_row)} below it. Say which unit is right:"
+                f" {self.source.remedy(f'units: {{{column.name}: UNIT}}')}."
             )
-        return conversion or (math.nan, 0.0)
+        return in_row or in_header
+
+    def _converted(self, column: Column, values: Floats) -> Floats:
+        units, ours = self.stated_units(column), column.quantity
+        unit = ours.conversion(units) if units else Unit(1.0, 0.0, ours.per)
+        if self.has(column):
+            how = f" in {units}" if units else f", taken to be in {ours.units}" * bool(ours.units)
+            self.readings[column.header] = f"{show(self.header_of(column))} is {column.name.replace('_', ' ')}{how}"
+        if unit is None or (unit.per == "month" and self.month_days is None):
+            remedy = suggest(units, list(ours.conversions)[:12])
+            if self.source.units_for(column) is None:
+                remedy = f"Say what it is: {self.source.remedy(f'units: {{{column.name}: UNIT}}')}."
+            self.source.owner.problem(
+                self.source.key, f"{show(units)} is not a unit for {column.name} in {self.name}. {remedy}"
+            )
+            return values * math.nan
+        values = (values + unit.offset) * unit.scale
+        if self.month_days is not None and (ours.per == "day") != (unit.per == "day"):
+            return values * self.month_days if unit.per == "day" else values / self.month_days
+        return values
 
     @cached_property
     def _decimal(self) -> str:
@@ -181,38 +235,6 @@ class Table:
             )
         return mark or "comma"
 
-    def dates(self) -> Dates | None:
-        """A date for each row, or None if one is unreadable. Repeated dates are reported."""
-        if not self.require(DATE):
-            return None
-        cells = self.texts(DATE)
-        remedy = self.source.remedy("date_format: '%d/%m/%Y'")
-        try:
-            parsed = parse_dates(cells, self.source.date_format)
-        except AmbiguousDatesError:
-            self.findings.problem(
-                f"{self.where(0)}: dates like {show(cells[0])} may have the day or the month first."
-                f" Say which, as in {remedy}."
-            )
-            return None
-        unreadable = np.array([date is None for date in parsed])
-        self.report(
-            unreadable,
-            lambda row: f"{show(cells[row])} is not a date. Write YYYY-MM-DD, or give the format, as in {remedy}.",
-        )
-        if unreadable.any():
-            return None
-        ordinals = np.array([date.toordinal() for date in parsed if date])
-        dates = np.datetime64("0001-01-01") + (ordinals - 1).astype("m8[D]")
-        if len(set(cells)) == len(cells) > 1.5 * len(np.unique(dates)):
-            self.findings.problem(
-                f"{self.name} has several times of day for each date. Give a row for each day, with the day's totals"
-                " of depths and its means of the rest."
-            )
-            return None
-        self.report_repeats(dates, "date")
-        return dates
-
     def report_repeats(self, values: np.ndarray, what: str) -> None:
         _, firsts, inverse = np.unique(values, return_index=True, return_inverse=True)
         first = firsts[inverse]
@@ -223,34 +245,3 @@ class Table:
                 f" Keep one row for each {what}."
             ),
         )
-
-
-def _setting(settings: dict[str, str], column: Column) -> str | None:
-    return settings.get(column.header, settings.get(column.name))
-
-
-def open_table(source: Source, columns: Sequence[Column]) -> Table | None:
-    """None, with the problem recorded, if the file is no table."""
-    expected = {plain_name(_setting(source.columns, column) or column.header) for column in columns}
-    try:
-        text, source.owner.document.digests[source.path] = read_text(source.path, source.encoding, lenient=True)
-        table = Table(source, split_cells(text, source.label, expected))
-    except InputError as error:
-        source.owner.problem(source.key, str(error))
-        return None
-    if not len(table):
-        table.findings.problem(f"{table.name} has a header and no rows. Add the data.")
-        return None
-    if table.cells.commented:
-        lines = show(list(table.cells.commented))
-        table.findings.warn(f"{table.name}: the rows on the lines {lines} start with #, so they are left out.")
-    header, rows = table.cells.header, table.cells.rows
-    width = max((n + 1 for n, text in enumerate(header) if text), default=0)
-    table.report(
-        np.array([any(row[width:]) for row in rows]),
-        lambda row: (
-            f"{show(rows[row])} has more cells than the header's {width}."
-            " Name each column, and use no decimal commas where commas part the cells."
-        ),
-    )
-    return table
