@@ -1,14 +1,12 @@
 """From a study to what the glacier model's kernels need."""
 
-import calendar
-
 import numpy as np
 
 from bmi_glacier._equations import scaled_thickness
 from bmi_glacier._geometry_setup import prepare_geometry
 from bmi_glacier._table import PARAMETERS
 from headwater_core.arrays import Floats
-from headwater_core.band_forcing import check_weather_elevation, prepare_bands
+from headwater_core.band_forcing import check_weather_elevation, prepare_bands, prepare_gradient
 from headwater_core.clock import years_ending
 from headwater_core.component import Context
 from headwater_core.config import autumn_month
@@ -16,11 +14,8 @@ from headwater_core.evaporation import radiation_by_step
 from headwater_core.inputs.basin import Inputs
 from headwater_core.inputs.weather import PET, PRECIP, Weather
 from headwater_core.pet_method import check_pet, usable_pet_method
-from headwater_core.seasons import Seasonal, month_numbers
 from headwater_core.settings import Settings
 from headwater_core.stage import Preparation
-
-_GRADIENT = "precip_gradient_mm_per_month"
 
 
 def check(inputs: Inputs, settings: Settings, leads: bool) -> None:
@@ -55,7 +50,7 @@ def prepare(context: Context) -> Preparation:
         if given:
             series["given_pet"] = weather.rate(PET, clock)
         _describe_temperature(context, weather)
-    _prepare_gradient(context, weather, prepared)
+    prepare_gradient(context, weather, prepared)
     prepare_geometry(context, prepared, _thickness(context))
     return prepared
 
@@ -88,31 +83,3 @@ def _describe_temperature(context: Context, weather: Weather) -> None:
         )
     elif context.clock.step == "month":
         findings.note("A month's Tmin and Tmax are the mean of its daily means ∓ √3 standard deviations.")
-
-
-def _prepare_gradient(context: Context, weather: Weather | None, prepared: Preparation) -> None:
-    """A daily run turns the gradient in mm a month into a factor, by each month's mean precipitation."""
-    clock = context.clock
-    if clock.step == "month":
-        prepared.series["month_precip"] = np.zeros(len(clock))
-        return
-    given = prepared.options["monthly_precip_mm"] or context.carried.get("monthly_precip_mm")
-    means = np.array(given, float) if given else weather.monthly_precipitation() if weather else np.full(12, np.nan)
-    if not np.isnan(means).all():
-        prepared.carried["monthly_precip_mm"] = [None if np.isnan(mean) else mean for mean in means.tolist()]
-    months = month_numbers(clock.dates) - 1
-    prepared.series["month_precip"] = np.nan_to_num(means)[months]
-    unusable = np.isin(np.arange(12), months) & ~(means > 0)
-    month_of_day = Seasonal.monthly(range(12)).season_of_day()
-
-    def veto(name: str, sizes: Floats) -> str | None:
-        faulty = month_of_day[unusable[month_of_day] & (sizes > 0)]
-        if name != _GRADIENT or not len(faulty):
-            return None
-        mean = "0" if means[faulty[0]] == 0 else "not known"
-        return (
-            f"a daily run divides this by each month's mean precipitation, and {calendar.month_name[faulty[0] + 1]}'s"
-            f" is {mean}. Give twelve means as `glacier.monthly_precip_mm`, or make the gradient 0 in that month."
-        )
-
-    prepared.veto = veto

@@ -42,15 +42,7 @@ PARAMETERS = (
         by_height=True,
     ),
     common.precip_factor(default_range=(0.33, 3)),
-    Parameter(
-        "precip_gradient_mm_per_month",
-        "mm month-1 hm-1",
-        0.0,
-        (-100, 100),
-        "Rise of a month's precipitation for each 100 m",
-        by_height=True,
-        seasonal=True,
-    ),
+    common.PRECIP_GRADIENT_MM,
     common.PRECIP_GRADIENT_PERCENT,
     Parameter("full_cover_snow_mm", "mm", 20.0, (0.01, 5000), "Snow that covers ice-free ground in full"),
     Parameter(
@@ -83,12 +75,7 @@ OPTIONS = (
         "keep",
     ),
     Option("pet", "choice", "Source of potential evaporation", METHODS, "hargreaves"),
-    Option(
-        "monthly_precip_mm",
-        "monthly_depths",
-        "Mean precipitation of each month, for `precip_gradient_mm_per_month` in a daily run."
-        " The weather file's if unset",
-    ),
+    common.MONTHLY_PRECIP,
 )
 
 

@@ -19,7 +19,7 @@ SRM = Component(
     prepare=_setup.prepare,
     forcing_files=frozenset({"weather", "snow_cover"}),
     reads_discharge=True,
-    other_grids={_table.LAG: _table.LAG_DAYS},
+    other_grids=(_table.LAG,),
     front_parameters=_table.ZONE_PARAMETERS,
     needs_calibration=("c_snow", "c_rain"),
 )

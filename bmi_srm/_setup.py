@@ -3,7 +3,7 @@
 import numpy as np
 
 from bmi_srm._recession_fit import FEWEST_FALLING_DAYS, falling_days, fit_recession
-from bmi_srm._table import PARAMETERS
+from bmi_srm._table import LAG, LAG_DAYS, PARAMETERS
 from headwater_core.band_forcing import check_weather_elevation, prepare_bands
 from headwater_core.component import Context
 from headwater_core.inputs.basin import Inputs
@@ -29,6 +29,7 @@ def check(inputs: Inputs, settings: Settings, leads: bool) -> None:
 def prepare(context: Context) -> Preparation:
     settings, inputs, clock = context.settings, context.inputs, context.clock
     prepared = prepare_bands(context, PARAMETERS)
+    prepared.grid_sizes = {LAG: LAG_DAYS}
     if context.leads and inputs.weather:
         prepared.series["temperature"] = inputs.weather.mean_temperature(clock)
         prepared.series["precip"] = inputs.weather.rate(PRECIP, clock)

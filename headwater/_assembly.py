@@ -33,6 +33,9 @@ class Assembly:
             root.problem("restart", "an external component's state cannot be saved. Run from the start.")
 
         steps = [part.read_step(config) for part in self.ours] or [root.choice("step", tuple(DATE_TYPES)) or "day"]
+        if len(set(steps) - {None}) > 1:
+            root.require("step", "one that all of the components take, as their defaults differ")
+            steps = [None]
         self.step = None if None in steps or not self._names else steps[0]
         self._leader = COMPONENTS.get(self._names[0]) if self._names else None
         self.files = self._leader.forcing_files if self._leader else frozenset()

@@ -21,6 +21,7 @@ from headwater._provenance import arguments_section, file_summary_head, summary_
 from headwater._result import Result, finish
 from headwater._study import Case, Study, case_of, with_own_findings
 from headwater._table import Table
+from headwater_core.clock import Clock
 from headwater_core.findings import Findings, InputError
 from headwater_core.periods import describe_years
 from headwater_core.section import Section
@@ -130,6 +131,9 @@ def _from_study(case: Case, given: dict[str, Any]) -> tuple[ClimateSettings, dic
     )
     settings = dataclasses.replace(settings, reference=reference_years(dataclasses.replace(case, climate=settings)))
     seen, runs = observed_weather(case), read_runs(settings, {"reference": settings.reference})
+    if seen.clock.step == "hour":
+        days = Clock(seen.clock.start, seen.clock.end, "day")
+        seen = Series(days, {name: each.reshape(-1, 24).mean(axis=1) for name, each in seen.values.items()})
     if case.inputs.weather and not case.inputs.weather.has_true_range:
         seen = seen.with_one_temperature()
     if not runs:

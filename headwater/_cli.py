@@ -97,7 +97,7 @@ def example(
     name: Annotated[
         str,
         typer.Argument(
-            metavar="NAME", help="yurungkash or kumalak (synthetic), durance or gletsch (downloaded), or template."
+            metavar="NAME", help="yurungkash, kumalak, yarkant (synthetic); durance, gletsch (real); template."
         ),
     ],
     folder: Annotated[Path, typer.Argument(metavar="DIR", help="Where study.yaml and its data go.")],

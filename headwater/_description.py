@@ -31,9 +31,10 @@ def describe(case: Case) -> list[str]:
         at = "" if config.weather_elevation is None else f" at {config.weather_elevation:g} m"
         yearly = np.average(weather.rate(PRECIP, clock), weights=clock.days) * YEAR_LENGTH
         lines.append(
-            f"Weather: {weather.file_name}, {'monthly' if timeline.monthly else 'daily'}, {timeline.first} to"
-            f" {timeline.last}, with {', '.join(column.header for column in weather.values)}{at}."
-            f" Precipitation in the run averages {yearly:,.0f} mm a year."
+            f"Weather: {weather.file_name},"
+            f" {'monthly' if timeline.monthly else 'hourly' if timeline.hourly else 'daily'}, {timeline.first} to"
+            f" {timeline.last}, with {', '.join(column.header for column in weather.values)}{at}. Precipitation in the"
+            f" run averages {yearly:,.0f} mm a year."
         )
         if all(column in weather.values for column in weather.mean_columns):
             lines[-1] += (

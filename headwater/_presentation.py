@@ -17,6 +17,7 @@ from headwater._table import Table
 from headwater_core.variables import Variable
 
 SOURCES = ("rain", "snow", "ice", "initial", "created")
+_MOST_CREATED_PERCENT = 3
 _FIRST_COLUMNS = ("discharge_m3s", "runoff_mm", "observed_m3s", *(f"runoff_{source}_mm" for source in SOURCES))
 
 
@@ -57,6 +58,11 @@ def present(case: Case, simulation: Simulation, summary: dict[str, Any]) -> dict
             else 0.0
             for source in SOURCES
         }
+        if (created := summary["sources_percent"]["created"]) > _MOST_CREATED_PERCENT:
+            summary["warnings"].append(
+                f"{created:.0f} % of the runoff is water that the baseflow method created, and that never fell."
+                " `baseflow: reservoirs` conserves water."
+            )
     if years := glacier_years(case, simulation):
         tables["glacier_years"] = years
         if ice := ice_by_band(case, simulation):

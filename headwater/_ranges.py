@@ -88,9 +88,22 @@ def _read_range(section: Section, name: str, owner: str, parameter: Parameter) -
     return None if faults else Range(owner, parameter, float(ends[0]), float(ends[1]), "log" in words, "".join(above))
 
 
+def that_apply(ranges: Sequence[Range], stages: Sequence[Stage]) -> list[Range]:
+    options = {stage.component.name: stage.prepared.options for stage in stages}
+    return [
+        each
+        for each in ranges
+        if not (needed := each.parameter.only_with) or options.get(each.section, {}).get(needed[0]) == needed[1]
+    ]
+
+
 def check_usable(root: Section, ranges: Sequence[Range], stages: Sequence[Stage]) -> None:
     for stage in stages:
         for each in (each for each in ranges if each.section == stage.component.name):
             sizes = np.full(YEAR_DAYS, max(abs(each.low), abs(each.high)))
-            if reason := stage.veto(each.parameter.name, sizes):
+            if not that_apply([each], stages):
+                root.section("ranges").problem(
+                    each.name, f"it only counts with `{': '.join(each.parameter.only_with or ())}`."
+                )
+            elif reason := stage.veto(each.parameter.name, sizes):
                 root.section("ranges").problem(each.name, reason)

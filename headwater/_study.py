@@ -26,7 +26,7 @@ from headwater._glue_settings import (
     read_strategy_settings,
 )
 from headwater._plausibility import implausible
-from headwater._ranges import Range, check_usable, read_ranges
+from headwater._ranges import Range, check_usable, read_ranges, that_apply
 from headwater_core.arrays import Floats
 from headwater_core.clock import Clock
 from headwater_core.config import Config, read_config
@@ -137,6 +137,7 @@ def read_case(path: str | os.PathLike[str], allow_external: bool = False) -> Cas
 
     assert inputs.clock and inputs.periods
     stages = assembly.set_up(inputs)
+    ranges = ranges if root.section("ranges").data else that_apply(ranges, stages)
     check_usable(root, ranges, stages)
     findings.raise_problems()
     for warning in implausible(inputs, inputs.clock, observed):

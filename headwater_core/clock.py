@@ -1,4 +1,4 @@
-"""The steps of a run: days or calendar months."""
+"""The steps of a run: hours, days or calendar months."""
 
 from dataclasses import dataclass
 from functools import cached_property
@@ -8,6 +8,7 @@ import numpy as np
 from headwater_core.arrays import Dates, Floats, Integers
 from headwater_core.seasons import month_numbers
 
+HOUR = np.timedelta64(1, "h")
 DAY = np.timedelta64(1, "D")
 MONTH = np.timedelta64(1, "M")
 YEAR_LENGTH = 365.25
@@ -23,7 +24,9 @@ class Clock:
 
     @cached_property
     def edges(self) -> Dates:
-        """The first day of each step, and the day after the last."""
+        """The start of each step, and the end of the last."""
+        if self.step == "hour":
+            return np.arange(self.start.astype("M8[h]"), self.end + DAY + HOUR, HOUR)
         kind, one = DATE_TYPES[self.step], MONTH if self.step == "month" else DAY
         return np.arange(self.start.astype(kind), self.end.astype(kind) + 2 * one, one).astype("M8[D]")
 
@@ -43,13 +46,15 @@ class Clock:
     @property
     def days_after_end(self) -> float:
         """The length of the step that would follow the last."""
-        return float((last_of_month(self.end + DAY) - self.end) / DAY) if self.step == "month" else 1.0
+        return float((last_of_month(self.end + DAY) - self.end) / DAY) if self.step == "month" else self.days[-1]
 
     def __len__(self) -> int:
         return len(self.edges) - 1
 
     def mean_by_step(self, daily: Floats) -> Floats:
         """The mean in each step of values for `every_day`; NaN where one of them is."""
+        if self.step == "hour":
+            return np.repeat(daily, 24)
         firsts = (self.dates - self.start).astype(np.int64)
         return np.add.reduceat(daily, firsts) / self.days
 
@@ -66,6 +71,11 @@ def first_of_month(date: np.datetime64) -> np.datetime64:
 
 def last_of_month(date: np.datetime64) -> np.datetime64:
     return (date.astype("M8[M]") + MONTH).astype("M8[D]") - DAY
+
+
+def month_lengths(dates: Dates) -> Floats:
+    months = dates.astype("M8[M]")
+    return ((months + MONTH).astype("M8[D]") - months.astype("M8[D]")) / DAY
 
 
 def years_later(date: np.datetime64, years: int) -> np.datetime64:

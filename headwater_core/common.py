@@ -2,7 +2,7 @@
 
 from typing import Literal
 
-from headwater_core.variables import ANY, BANDS, Parameter, Role, Variable, flux
+from headwater_core.variables import ANY, BANDS, Option, Parameter, Role, Variable, flux
 
 TEMPERATURE = "atmosphere_bottom_air__temperature"
 LOWEST_TEMPERATURE = "atmosphere_bottom_air__min_of_temperature"
@@ -110,4 +110,18 @@ PRECIP_GRADIENT_PERCENT = Parameter(
     "Rise of precipitation with height, in per cent for each 100 m",
     seasonal=True,
     by_height=True,
+)
+PRECIP_GRADIENT_MM = Parameter(
+    "precip_gradient_mm_per_month",
+    "mm month-1 hm-1",
+    0.0,
+    (-100, 100),
+    "Rise of a month's precipitation for each 100 m",
+    by_height=True,
+    seasonal=True,
+)
+MONTHLY_PRECIP = Option(
+    "monthly_precip_mm",
+    "monthly_depths",
+    "Mean precipitation of each month, for `precip_gradient_mm_per_month` in a daily run. The weather file's if unset",
 )

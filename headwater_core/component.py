@@ -2,13 +2,14 @@
 
 import dataclasses
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
 
 from headwater_core.arrays import Floats, Grids
 from headwater_core.clock import Clock
 from headwater_core.config import Config
+from headwater_core.findings import InputError
 from headwater_core.inputs.bands import Bands
 from headwater_core.inputs.basin import Inputs
 from headwater_core.loop import Phase, Plan
@@ -70,8 +71,8 @@ class Component(Declaration):
     """What it reads under `forcing` when it leads."""
     reads_discharge: bool = False
     on_bands: bool = True
-    other_grids: Mapping[str, int] = field(default_factory=dict)
-    """The size of each grid after the basin and the bands."""
+    other_grids: tuple[str, ...] = ()
+    """Those after the basin and the bands. `prepare` gives their sizes."""
     front_parameters: tuple[str, ...] = ()
     """While members have these in common, a step may do the work that they govern once for all."""
     optional: tuple[str, ...] = ()
@@ -123,7 +124,7 @@ class Setup(Stage):
 
     @cached_property
     def grid_sizes(self) -> dict[str, int]:
-        sizes = {SCALAR: 1, BANDS: len(self.bands), **self.component.other_grids}
+        sizes = {SCALAR: 1, BANDS: len(self.bands), **self.prepared.grid_sizes}
         return {name: sizes[name] for name in self.component.grid_names}
 
     @cached_property
@@ -136,12 +137,15 @@ class Setup(Stage):
 
     def state_after(self, steps: int, values: Mapping[str, Floats]) -> State:
         """From the stores and outputs, by key, after so many steps."""
+        day = self.clock.edges[steps].astype("M8[D]")
+        if day != self.clock.edges[steps]:
+            raise InputError(f"{self.component.title} saves its state at midnight only. Step on to the day's end.")
         named = [variable for variable in self.having(Role.STORE, Role.OUTPUT) if variable.name]
         return State(
             component=self.component.name,
             model=self.model,
             step=self.clock.step,
-            next_day=self.clock.edges[steps],
+            next_day=day,
             bands=self.bands.as_lists(),
             values={variable.name: values[variable.key].copy() for variable in named},
             carried=self.prepared.carried,

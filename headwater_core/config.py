@@ -13,7 +13,7 @@ from headwater_core.tables.source import Source, read_source
 from headwater_core.yaml_file import read_yaml
 
 STUDY_FORMAT = 1
-MODELS = ("glacier", "srm", "sixpar")
+MODELS = ("glacier", "srm", "sixpar", "hms")
 """Each is also the name of its first component's section. A study with no `model` takes the first it has."""
 _RUN_KEYS = ("format", "name", "synthetic", "model", "start", "end", "step", "warm_up_years", "seed")
 _COMMON_KEYS = (*_RUN_KEYS, "time_units", "host_step", "restart", "external", "basin", "forcing", "observed", "periods")

@@ -5,6 +5,7 @@ import dataclasses
 import numpy as np
 
 from headwater_core.arrays import Floats
+from headwater_core.clock import HOUR
 from headwater_core.state import State
 from headwater_core.stepper import Stepper
 from headwater_core.variables import Role
@@ -17,7 +18,7 @@ class HostClock:
         self.stepper = stepper
         clock = stepper.setup.clock
         self.first_hour = 0
-        self.hours: Floats = np.concatenate([[0.0], np.cumsum(clock.days)]) * _HOURS
+        self.hours: Floats = (clock.edges - clock.start) / HOUR
         """The time before each step and after the last."""
         self.hours_after_end = clock.days_after_end * _HOURS
         """The length of the step that would follow the last."""

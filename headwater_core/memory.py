@@ -39,8 +39,8 @@ class Layout:
         fields: dict[str, dict[str, int]] = {grid: {} for grid in sizes}
         fields[SCALAR] = {parameter.name: LANES for parameter in parameters}
         for variable in variables:
-            if variable.key in fields[variable.grid]:
-                raise ValueError(f"The key '{variable.key}' is declared twice.")
+            if variable.key in fields[variable.grid] or hasattr(np.record, variable.key):
+                raise ValueError(f"The key '{variable.key}' is declared twice, or is an attribute of NumPy's records.")
             fields[variable.grid][variable.key] = LANES if variable.per_member else 1
 
         self._slots: dict[str, Integers] = {}

@@ -30,7 +30,7 @@ def read_settings(
         parameter.name: _read_parameter(section, parameter, step) or _default(parameter, step, southern)
         for parameter in parameters
     }
-    return Settings(section, values, {option.name: _read_option(section, option) for option in options})
+    return Settings(section, values, {option.name: _read_option(section, option, parameters) for option in options})
 
 
 def _default(parameter: Parameter, step: str, southern: bool) -> Seasonal:
@@ -93,7 +93,19 @@ def _from_start_dates(section: Section, name: str, step: str) -> Seasonal | None
     return Seasonal.from_days(values) if values and len(values) == len(dates.data) else None
 
 
-def _read_option(section: Section, option: Option) -> Any:
+def _own_values(section: Section, parameters: Sequence[Parameter]) -> dict[str, float]:
+    section.allow([parameter.name for parameter in parameters])
+    values = {each.name: value for each in parameters if (value := section.number(each.name)) is not None}
+    for each in parameters:
+        if each.name in values and (fault := each.fault(values[each.name])):
+            section.problem(each.name, fault)
+    return values
+
+
+def _read_option(section: Section, option: Option, parameters: Sequence[Parameter]) -> Any:
+    if option.kind == "own_values":
+        parts = section.section(option.name)
+        return {name: _own_values(parts.section(name), parameters) for name in parts.data} or None
     if option.kind == "choice":
         return section.choice(option.name, option.choices) or option.default
     if option.kind == "month":

@@ -44,6 +44,7 @@ class Preparation:
     constants: dict[str, float | Floats] = field(default_factory=dict)
     series: dict[str, Floats] = field(default_factory=dict)
     """For calendar variables, and the inputs that files give: a row for each step."""
+    grid_sizes: dict[str, int] = field(default_factory=dict)
     input_defaults: dict[str, float] = field(default_factory=dict)
     unused: frozenset[str] = frozenset()
     """The keys of variables that this study has no use for."""

@@ -20,7 +20,7 @@ _BINARY = {b"PK\x03\x04": "a workbook or archive", b"\xd0\xcf\x11\xe0": "an old 
 def read_bytes(path: Path, most_bytes: int) -> bytes:
     try:
         with path.open("rb") as file:
-            content = file.read(most_bytes + 1)
+            content = file.read(min(path.stat().st_size or most_bytes, most_bytes) + 1)
     except FileNotFoundError:
         beside = [other.name for other in path.parent.glob("*" + path.suffix)] if path.parent.is_dir() else []
         hint = suggest(path.name, beside) if beside else ""

@@ -130,6 +130,8 @@ class Parameter:
     sampled_by_log: bool = False
     sampled_above: str = ""
     """Another parameter, which this one's default range stays above."""
+    only_with: tuple[str, str] | None = None
+    """An option and its value, without which the default range does not apply."""
     sets_start: bool = False
     """It only sets the starting stores."""
     by_height: bool = False
@@ -158,7 +160,7 @@ class Option:
     """A setting that is the same for all members, and fixed for a run."""
 
     name: str
-    kind: Literal["choice", "month", "year", "monthly_depths"]
+    kind: Literal["choice", "month", "year", "monthly_depths", "own_values"]
     description: str
     choices: tuple[str, ...] = ()
     default: str | None = None

@@ -11,6 +11,7 @@ import pytest
 import yaml
 
 from bmi_glacier import BmiGlacier
+from bmi_hms import BmiHms
 from bmi_sixpar import BmiSixpar
 from bmi_srm import BmiSrm
 from headwater._cli import main
@@ -29,7 +30,7 @@ DISCHARGE = "basin_outlet_water_x-section__volume_flow_rate"
 THICKNESS = "glacier_ice__thickness"
 ICE_AREA = "glacier_top_surface__area"
 
-CHAINS = {"srm": (BmiSrm,), "glacier": (BmiGlacier, BmiSixpar), "sixpar": (BmiSixpar,)}
+CHAINS = {"srm": (BmiSrm,), "glacier": (BmiGlacier, BmiSixpar), "sixpar": (BmiSixpar,), "hms": (BmiHms,)}
 BANDS = pd.DataFrame(
     {
         "elevation_m": [1500.0, 2200.0, 2600.0, 3300.0],

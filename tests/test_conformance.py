@@ -8,8 +8,15 @@ import pytest
 
 from studies import CHAINS, edit, started, synthetic
 
-CASES = [("srm", "day"), ("glacier", "month"), ("glacier", "day"), ("sixpar", "month"), ("sixpar", "day")]
-PARAMETERS = {"srm": ("c_rain", 0.2), "glacier": ("ddf_snow", 6.0), "sixpar": ("lk", 0.3)}
+CASES = [
+    ("srm", "day"),
+    ("glacier", "month"),
+    ("glacier", "day"),
+    ("sixpar", "month"),
+    ("sixpar", "day"),
+    ("hms", "day"),
+]
+PARAMETERS = {"srm": ("c_rain", 0.2), "glacier": ("ddf_snow", 6.0), "sixpar": ("lk", 0.3), "hms": ("soil_mm", 150.0)}
 
 
 @pytest.fixture(params=CASES, ids="-".join)

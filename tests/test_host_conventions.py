@@ -69,7 +69,9 @@ def masses(model):
 
 @pytest.mark.parametrize("name", CHAINS)
 def test_nextgens_mass_balance_closes(tmp_path, name):
-    model = started(CHAINS[name][0], synthetic(tmp_path, name, 1, sixpar={"initial_lower_mm": 30}))
+    model = started(
+        CHAINS[name][0], synthetic(tmp_path, name, 1, sixpar={"initial_lower_mm": 30}, hms={"baseflow": "reservoirs"})
+    )
     assert not any(each.startswith("ngen") for each in model.get_output_var_names())
     assert {model.get_var_units(f"ngen::mass_{term}") for term in ("in", "out", "stored", "leaked")} == {"mm"}
     assert masses(model) == [0, 0, 0, 0]

@@ -33,6 +33,7 @@ STUDIES = {
     "glacier-day": {"step": "day", "glacier": {"ddf_snow": 6, "ddf_ice": 30, "precip_gradient_mm_per_month": 2}},
     "glacier-flowing": {"glacier": {"geometry": "delta_h", "perennial_snow": "transfer", "perennial_snow_mm": 50}},
     "sixpar": {"step": "day"},
+    "hms": {"hms": {"lag_hours": 30}},
 }
 
 

@@ -106,7 +106,7 @@ def files(component: Component) -> Iterator[tuple[str, str]]:
     study = STUDY.format(name=component.name, step=component.steps[0], cover=cover)
     study += "".join(f"  {entry.name}: {{{{ {entry.name} }}}}\n" for entry in entries)
     yield "study.yaml", study + UNKNOWN_KEYWORDS.format(known=[entry.name for entry in entries])
-    columns = slice(None) if component.on_bands else slice(3)  # SIXPAR alone would warn of a glacier that it ignores
+    columns = slice(None) if component.name in ("srm", "glacier") else slice(3)  # the rest would warn of the ice
     yield "synthetic_bands.csv", "".join(",".join(row.split(",")[columns]) + "\n" for row in BANDS.split())
     yield from weather_files(component)
 

@@ -8,7 +8,7 @@ import numpy as np
 from headwater._attribution.calendar import Calendar
 from headwater._study import Case
 from headwater_core import common
-from headwater_core.clock import DAY, MONTH
+from headwater_core.clock import month_lengths
 from headwater_core.variables import Role
 
 EXPERIMENTS = {
@@ -26,8 +26,7 @@ _NAMES = {
 def held(case: Case, calendar: Calendar, drivers: Collection[str], warnings: list[str]) -> Case:
     """Each calendar month of each later decade is shifted, or scaled, to the baseline's mean for that month."""
     first, days = case.stages[0], case.clock.days
-    months = case.clock.dates.astype("M8[M]")
-    month_days = ((months + MONTH).astype("M8[D]") - months.astype("M8[D]")) / DAY
+    month_days = month_lengths(case.clock.dates)
     series = dict(first.prepared.series)
     for driver in drivers:
         keys = [each.key for each in first.having(Role.INPUT) if each.name in _NAMES[driver] and each.key in series]

@@ -46,7 +46,7 @@ def observed_weather(case: Case) -> Series:
     flat = not weather.has_true_range and clock.step == "day" and "tmin" in given.series
     if "temperature" in given.series or flat:
         values["tmean_c"] = weather.mean_temperature(clock)
-    elif "tmin" in given.series or given.options.get("pet") != "given":
+    elif "tmin" in given.series or given.options.get("pet") in ("hargreaves", "oudin"):
         values["tmin_c"], values["tmax_c"] = weather.temperature_range(clock)
     if given.options.get("pet") == "given":
         values[PET] = weather.rate(columns.PET, clock)
@@ -152,7 +152,7 @@ class Futures:
         return self._with_weather(clock, values, rows)
 
     def method_for(self, model: Series) -> str:
-        by_delta = model.monthly or self._observed.monthly or self._has_cover
+        by_delta = model.monthly or self._observed.monthly or self._has_cover or self._case.clock.step == "hour"
         return self._case.climate.method or ("delta" if by_delta else "dbc")
 
     def needed_years(self) -> dict[str, Sequence[int]]:
@@ -202,8 +202,11 @@ class Futures:
                     change = bias.monthly_change(model, name, self.reference, self.future, warn)[months]
                 values[name] = bias.changed(name, values[name], change)
             values = bias.in_order(values, warn)
-        elif model.monthly and not observed.monthly:
-            raise InputError(f"{label} is monthly, and the study runs by day. Use `climate.method: delta`.")
+        elif (model.monthly and not observed.monthly) or clock.step == "hour":
+            raise InputError(
+                f"{label} is {'monthly' if model.monthly else 'daily'}, and the study runs by {clock.step}. Use"
+                f" `climate.method: delta`."
+            )
         else:
             series = bias.correct(
                 observed,

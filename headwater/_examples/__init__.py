@@ -3,13 +3,14 @@
 from collections.abc import Callable
 from pathlib import Path
 
-from headwater._examples import durance, gletsch, kumalak, template, yurungkash
+from headwater._examples import durance, gletsch, kumalak, template, yarkant, yurungkash
 from headwater._folder import staged
 from headwater_core.findings import InputError, show, suggest
 
 EXAMPLES: dict[str, Callable[[Path], None]] = {
     "yurungkash": yurungkash.write,
     "kumalak": kumalak.write,
+    "yarkant": yarkant.write,
     "template": template.write,
     "gletsch": gletsch.write,
     "durance": durance.write,

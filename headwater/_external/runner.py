@@ -85,7 +85,11 @@ class ExternalRunner:
         totals = np.zeros((len(stage.clock), len(links)))
         start, now = model.get_current_time(), 0.0
         for step, (days, end) in enumerate(
-            zip(stage.clock.days.tolist(), np.cumsum(stage.clock.days).tolist(), strict=True)
+            zip(
+                stage.clock.days.tolist(),
+                ((stage.clock.edges[1:] - stage.clock.start) / np.timedelta64(1, "D")).tolist(),
+                strict=True,
+            )
         ):
             while now < end - _SLACK_DAYS:
                 for name, series in given:

@@ -21,5 +21,6 @@ def trace_facts(summary: dict[str, Any], trace: pd.DataFrame, steps_per_table: i
                     rows.append([heading.upper(), *[""] * len(steps)])
                 cells = ["unset" if np.isnan(value) else f"{value:.5g}" for value in steps[column]]
                 rows.append([f"  {column.partition('.')[2]}", *cells])
-            dates = [f"{date:%Y-%m-%d}" for date in steps.index]
+            form = "%Y-%m-%d %H:%M" if summary["study"]["step"] == "hour" else "%Y-%m-%d"
+            dates = [f"{date:{form}}" for date in steps.index]
             yield Facts(f"{component}: {summary['trace']['where']}", ["", *dates], rows, wide=True)

@@ -108,7 +108,7 @@ def _scatter(summary: dict[str, Any], table: pd.DataFrame, tables: Mapping[str, 
 def _intervals(summary: dict[str, Any], table: pd.DataFrame, intervals: pd.DataFrame) -> Plot:
     dates = pd.DatetimeIndex(intervals.index)
     end = pd.Timestamp(dates[intervals["observed_m3s"].notna()][-1])
-    years = 4 if summary["study"]["step"] == "day" else 12
+    years = 12 if summary["study"]["step"] == "month" else 4
     shown = intervals[(dates > end - pd.DateOffset(years=years)) & (dates <= end)]
     cuts = table.groupby(table["strategy"].map(_cut), sort=False)
     figure, axes = style.panels(0.6 + 1.9 * len(cuts), len(cuts), sharex=True, sharey=True)

@@ -22,7 +22,9 @@ _ELEVATION = Column("elevation_m", "elevation", LENGTH, (-500, 9000), "ft", comp
 _AREA = Column("area_km2", "area", AREA, (0, 1e6), "m2", complete=True)
 GLACIER_AREA = Column("glacier_area_km2", "glacier_area", AREA, (0, 1e6), "m2")
 _THICKNESS = Column("ice_thickness_m", "ice_thickness", LENGTH, (0, 5000))
-_COLUMNS = (_ZONE, _ELEVATION, _AREA, GLACIER_AREA, _THICKNESS)
+_SUB_BASIN = Column("sub_basin", "sub_basin")
+_NUMBERS = (_ELEVATION, _AREA, GLACIER_AREA, _THICKNESS)
+_COLUMNS = (_ZONE, *_NUMBERS, _SUB_BASIN)
 
 
 @dataclass(frozen=True)
@@ -36,6 +38,7 @@ class Bands:
     glacier_area: Floats
     ice_thickness: Floats
     """NaN where it is not given."""
+    sub_basins: tuple[str, ...] | None
 
     def __len__(self) -> int:
         return len(self.area)
@@ -45,7 +48,7 @@ class Bands:
         columns = (self.elevation, self.area, self.glacier_area, self.ice_thickness)
         return {
             column.header: [None if math.isnan(value) else value for value in values.tolist()]
-            for column, values in zip(_COLUMNS[1:], columns, strict=True)
+            for column, values in zip(_NUMBERS, columns, strict=True)
         }
 
     @property
@@ -74,14 +77,16 @@ def read_bands(basin: Section) -> Bands | None:
         return None
     elevation, area = _complete(table, _ELEVATION), _complete(table, _AREA)
     glacier_area, thickness = np.nan_to_num(table.numbers(GLACIER_AREA)), table.numbers(_THICKNESS)
-    zones = _zones(table)
+    zones, sub_basins = _names(table, _ZONE), _names(table, _SUB_BASIN)
+    if zones:
+        table.report_repeats(np.array([plain_name(zone) for zone in zones]), "zone")
     _check_ice(table, area, glacier_area, thickness)
     _check_other_columns(table)
     if not isinstance(basin.get("bands"), list):
         table.describe()
     if (area == 0).all():
         table.findings.problem(f"{table.name}: every area_km2 is 0. Give the area of each band.")
-    return Bands(table.name, zones, elevation, area, np.minimum(glacier_area, area), thickness)
+    return Bands(table.name, zones, elevation, area, np.minimum(glacier_area, area), thickness, sub_basins)
 
 
 def _complete(table: Table, column: Column) -> Floats:
@@ -90,13 +95,12 @@ def _complete(table: Table, column: Column) -> Floats:
     return values
 
 
-def _zones(table: Table) -> tuple[str, ...] | None:
-    zones = table.texts(_ZONE)
-    if not any(zones):
+def _names(table: Table, column: Column) -> tuple[str, ...] | None:
+    names = table.texts(column)
+    if not any(names):
         return None
-    table.report(np.array(zones) == "", lambda _: "zone is missing. Name every band, or none.")
-    table.report_repeats(np.array([plain_name(zone) for zone in zones]), "zone")
-    return tuple(zones)
+    table.report(np.array(names) == "", lambda _: f"{column.header} is missing. Give one for every band, or for none.")
+    return tuple(names)
 
 
 def _check_ice(table: Table, area: Floats, glacier_area: Floats, thickness: Floats) -> None:

@@ -27,7 +27,7 @@ class Discharge:
 
     def by_step(self, clock: Clock) -> Floats:
         """NaN where there is no observation, and for a month that lacks a day."""
-        if self.timeline.monthly:
+        if self.timeline.monthly or self.timeline.hourly:
             return self.timeline.values_on(clock.dates, self.values)
         return clock.mean_by_step(self.timeline.values_on(clock.every_day, self.values))
 
@@ -47,6 +47,9 @@ def read_discharge(source: Source, step: str | None, area_km2: float) -> Dischar
     timeline = read_timeline(table, step)
     values = table.numbers(column)
     if not table.require(column) or timeline is None:
+        return None
+    if step == "hour" and not timeline.hourly:
+        table.findings.problem(f"{table.name} has no hours, and the run's step is an hour. Give them, or `step: day`.")
         return None
     if timeline.monthly and step == "day":
         table.findings.problem(

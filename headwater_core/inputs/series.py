@@ -1,11 +1,11 @@
-"""Dated rows, by day or by month, and how they are laid on other dates."""
+"""Dated rows, by hour, day or month, and how they are laid on other dates."""
 
 from dataclasses import dataclass
 
 import numpy as np
 
 from headwater_core.arrays import Dates, Floats, Integers
-from headwater_core.clock import DAY, MONTH, first_of_month, last_of_month
+from headwater_core.clock import DAY, HOUR, first_of_month, last_of_month, month_lengths
 from headwater_core.tables.date_column import read_dates
 from headwater_core.tables.table import Table
 
@@ -20,12 +20,19 @@ class Timeline:
     monthly: bool
 
     @property
+    def hourly(self) -> bool:
+        return self.dates.dtype == np.dtype("M8[h]")
+
+    @property
     def first(self) -> np.datetime64:
-        return self.dates[0]
+        """The first whole day."""
+        return (self.dates[0] + 23 * HOUR).astype("M8[D]")
 
     @property
     def last(self) -> np.datetime64:
-        """The last day covered."""
+        """The last whole day."""
+        if self.hourly:
+            return (self.dates[-1] - 23 * HOUR).astype("M8[D]")
         return last_of_month(self.dates[-1]) if self.monthly else self.dates[-1]
 
     def rows_on(self, dates: Dates) -> Integers:
@@ -40,10 +47,13 @@ class Timeline:
 
 def read_timeline(table: Table, step: str | None) -> Timeline | None:
     """Rows are monthly if all bear the first, the middle or the last day of different months."""
-    given = read_dates(table)
+    given = read_dates(table, step == "hour")
     if given is None:
         return None
     dates, rows = np.unique(given, return_index=True)
+    if dates.dtype == np.dtype("M8[h]"):
+        table.row_days = 1 / 24
+        return Timeline(table, dates, rows, monthly=False)
     firsts = dates.astype("M8[M]").astype("M8[D]")
     day = (dates - firsts).astype(np.int64) + 1
     ends = (dates + DAY).astype("M8[M]") != dates.astype("M8[M]")
@@ -53,6 +63,5 @@ def read_timeline(table: Table, step: str | None) -> Timeline | None:
     else:
         monthly = alike and len(np.unique(firsts)) == len(dates)
     if monthly:
-        months = given.astype("M8[M]")
-        table.month_days = ((months + MONTH).astype("M8[D]") - months.astype("M8[D]")) / DAY
+        table.row_days = month_lengths(given)
     return Timeline(table, firsts if monthly else dates, rows, bool(monthly))

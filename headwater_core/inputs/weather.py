@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from headwater_core.arrays import Dates, Floats
-from headwater_core.clock import DAY, MONTH, Clock, first_of_month, last_of_month
+from headwater_core.clock import DAY, HOUR, MONTH, Clock, first_of_month, last_of_month
 from headwater_core.common import WETTEST_DAY_MM
 from headwater_core.findings import show
 from headwater_core.inputs.gaps import with_gaps_filled
@@ -76,9 +76,10 @@ class Weather:
 
     def report_gaps(self, clock: Clock) -> None:
         timeline = self.timeline
-        following = timeline.dates.astype("M8[M]") + MONTH if timeline.monthly else timeline.dates + DAY
-        begins, ends = following[:-1].astype("M8[D]"), timeline.dates[1:] - DAY
-        gaps = np.flatnonzero((begins <= ends) & (begins <= clock.end) & (ends >= clock.start))
+        one = HOUR if timeline.hourly else DAY
+        following = timeline.dates.astype("M8[M]") + MONTH if timeline.monthly else timeline.dates + one
+        begins, ends = following[:-1].astype(timeline.dates.dtype), timeline.dates[1:] - one
+        gaps = np.flatnonzero((begins <= ends) & (begins < clock.end + DAY) & (ends >= clock.start))
         for count, gap in enumerate(gaps[:_GAPS_SHOWN], start=1):
             span = f"{begins[gap]}" if begins[gap] == ends[gap] else f"{begins[gap]} to {ends[gap]}"
             more = f" ({len(gaps) - count:,} more gaps follow.)" if len(gaps) > count == _GAPS_SHOWN else ""
@@ -90,7 +91,7 @@ class Weather:
     def rate(self, column: Column, clock: Clock) -> Floats:
         """mm a day."""
         values = self._mean(self.values[column], clock)
-        return values / clock.days if self.timeline.monthly else values
+        return values / clock.days if self.timeline.monthly else 24 * values if self.timeline.hourly else values
 
     def mean_temperature(self, clock: Clock) -> Floats:
         return np.mean([self._mean(self.values[column], clock) for column in self.mean_columns], axis=0)
@@ -99,7 +100,7 @@ class Weather:
         """Tmin and Tmax. From daily means alone, a month's are its mean ∓ √3 standard deviations."""
         columns = self.range_columns
         lowest, highest = (self._mean(self.values[column], clock) for column in (columns[0], columns[-1]))
-        if self.has_true_range or self.timeline.monthly or clock.step == "day":
+        if self.has_true_range or self.timeline.monthly or clock.step != "month":
             return lowest, highest
         mean, daily = lowest, self.timeline.values_on(clock.every_day, self.values[columns[0]])
         variance = clock.mean_by_step((daily - np.repeat(mean, clock.days.astype(int))) ** 2)
@@ -115,10 +116,14 @@ class Weather:
         return np.bincount(months, totals[known], 12) / np.where(counts > 0, counts, np.nan)
 
     def _row_dates(self, clock: Clock) -> Dates:
+        if self.timeline.hourly:
+            return Clock(clock.start, clock.end, "hour").dates
         return clock.dates if self.timeline.monthly else clock.every_day
 
     def _mean(self, values: Floats, clock: Clock) -> Floats:
         by_row = self.timeline.values_on(self._row_dates(clock), values)
+        if self.timeline.hourly:
+            return by_row if clock.step == "hour" else clock.mean_by_step(by_row.reshape(-1, 24).mean(axis=1))
         return by_row if self.timeline.monthly else clock.mean_by_step(by_row)
 
 
@@ -131,8 +136,10 @@ def read_weather(source: Source, step: str | None) -> Weather | None:
     table.describe()
     if weather is None or not source.fill_gaps_days or len(table.findings.problems) > reported:
         return weather
-    if weather.timeline.monthly:
-        source.owner.problem(source.key, f"{table.name} is monthly, and only days are filled. Remove `fill_gaps_days`.")
+    if weather.timeline.monthly or weather.timeline.hourly:
+        source.owner.problem(
+            source.key, f"{table.name} is not daily, and only days are filled. Remove `fill_gaps_days`."
+        )
         return weather
     return _read(with_gaps_filled(weather.timeline, weather.values, source.fill_gaps_days), step)
 
@@ -157,9 +164,11 @@ def _read(table: Table, step: str | None) -> Weather | None:
         )
     if timeline is None:
         return None
-    if timeline.monthly and step == "day":
+    if step == "hour" and not (timeline.hourly or timeline.monthly):
+        table.findings.warn(f"{table.name} is daily, so each day's weather is spread evenly over its hours.")
+    if timeline.monthly and step in ("day", "hour"):
         table.findings.problem(
-            f"{table.name} has a row for each month, and the run's step is a day. Give daily weather."
+            f"{table.name} has a row for each month, and the run's step is shorter. Give daily weather."
         )
         return None
     if PRECIP in values and not timeline.monthly:

@@ -117,7 +117,7 @@ def without_label_rows(cells: Cells) -> Cells:
         if not widths and any(re.match(r"[-+.]?\d|\w{3,9}\.? \d", cell) for cell in row):
             break
         units = tuple(cell.strip("()[]") * (not widths) for cell in row)
-        if widths or any(map(is_unit, units)):
+        if widths or any(map(is_unit, units)) or all(cell[:1] in "([" for cell in row):
             return replace(cells.take(range(count, len(cells.rows))), units=units)
     return cells
 

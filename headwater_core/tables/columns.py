@@ -24,7 +24,8 @@ class Column:
 
 
 DATE = Column("date", "date")
-YEAR, MONTH, DAY, DAY_OF_YEAR = DATE_PARTS = tuple(Column(name, name) for name in ("year", "month", "day", "doy"))
+DATE_PARTS = tuple(Column(name, name) for name in ("year", "month", "day", "doy", "hour"))
+YEAR, MONTH, DAY, DAY_OF_YEAR, HOUR = DATE_PARTS
 
 _USUAL = {
     "date": "dates datetime date_time date/time time timestamp datum fecha datesr system:time_start дата 日期 时间",
@@ -45,6 +46,8 @@ _USUAL = {
     "pet": "et0 eto etp pet_sim potential_evaporation potential_evapotranspiration",
     "discharge": "q qobs q_obs flow streamflow runoff débit debit abfluss caudal расход приток 流量",
     "zone": "band",
+    "sub_basin": "subbasin sub-basin subcatchment sub_catchment",
+    "hour": "hr hh",
     "elevation": "z elev altitude mean_elevation elevation_mean höhe высота 海拔 高程",
     "area": "band_area fläche площадь 面积",
     "glacier_area": "ice_area area_glacier",

@@ -7,13 +7,19 @@ import numpy as np
 
 from headwater_core.arrays import Dates
 from headwater_core.findings import show
-from headwater_core.tables.columns import DATE, DAY, DAY_OF_YEAR, MONTH, YEAR, Column
+from headwater_core.tables.columns import DATE, DAY, DAY_OF_YEAR, HOUR, MONTH, YEAR, Column
 from headwater_core.tables.dates import AmbiguousDatesError, are_serial, parse_dates
 from headwater_core.tables.table import Table
 
+_HOUR_IN_DATE = re.compile(r"[ T]([01]?\d|2[0-4]):00(?::00(?:\.0+)?)?(?![:\d]) ?([AP]M)?")
+_HOUR_ALONE = re.compile(r"^([01]?\d|2[0-4])(?::00){0,2} ?([AP]M)?$")
 
-def read_dates(table: Table) -> Dates | None:
-    """A date for each row, or None if one is unreadable. Repeated dates are reported."""
+
+def read_dates(table: Table, by_hour: bool = False) -> Dates | None:
+    """A date for each row, with its hour if `by_hour` and days have several rows.
+
+    None if one is unreadable. Repeated dates are reported.
+    """
     cells = _date_cells(table)
     if cells is None:
         return None
@@ -42,6 +48,8 @@ def read_dates(table: Table) -> Dates | None:
         )
     telling = next((row for row, date in enumerate(parsed) if date and date.day != date.month), 0)
     table.readings["dates"] = f"{show(cells[telling])} is {dates[telling]}"
+    if by_hour and len(cells) > 1.5 * len(np.unique(dates)):
+        return _with_hours(table, cells, dates)
     if len(set(cells)) == len(cells) > 1.5 * len(np.unique(dates)):
         table.findings.problem(
             f"{table.name} has several times of day for each date. Give a row for each day, with the day's totals"
@@ -50,6 +58,21 @@ def read_dates(table: Table) -> Dates | None:
         return None
     table.report_repeats(dates, "date")
     return dates
+
+
+def _with_hours(table: Table, cells: list[str], dates: Dates) -> Dates | None:
+    cells = table.texts(HOUR) if table.has(HOUR) else cells
+    found = [(_HOUR_ALONE if table.has(HOUR) else _HOUR_IN_DATE).search(cell) for cell in cells]
+    table.report(
+        np.array([each is None for each in found]),
+        lambda row: f"{show(cells[row])} is no whole hour. Give a row for each hour, like 2001-06-01 14:00.",
+    )
+    if None in found:
+        return None
+    hours = [int(each[1]) % 12 + 12 * (each[2] == "PM") if each[2] else int(each[1]) for each in found if each]
+    times = dates + np.array(hours, "m8[h]")
+    table.report_repeats(times, "hour")
+    return times
 
 
 def _date_cells(table: Table) -> list[str] | None:

@@ -6,6 +6,7 @@ from collections.abc import Iterable
 _PLAIN = re.compile(r"[-+]?([0-9]+\.?[0-9]*|\.[0-9]+)([eE][-+]?[0-9]+)?")
 _GROUPED = re.compile(r"[-+]?[1-9][0-9]{0,2}([, '\u00a0\u202f][0-9]{3})+(\.[0-9]*)?")
 _EITHER = re.compile(r"[-+]?[1-9][0-9]{0,2}[.,][0-9]{3}")
+_TO_ASCII = {ord("−"): ord("-")} | {code + 0xFEE0: code for code in b"+,-.0123456789"}  # full-width forms
 _SWAP_MARKS = str.maketrans(".,", ",.")
 
 
@@ -17,7 +18,10 @@ class Stored(str):
 
 def parse_number(text: str, decimal: str) -> float | None:
     """None if the text is not a number with this decimal mark, `point` or `comma`."""
-    swap, text = decimal == "comma" and not isinstance(text, Stored), text.replace("−", "-")
+    swap, text = (
+        decimal == "comma" and not isinstance(text, Stored),
+        text if text.isascii() else text.translate(_TO_ASCII),
+    )
     if swap:
         text = text.translate(_SWAP_MARKS)
     if _PLAIN.fullmatch(text):

@@ -32,8 +32,8 @@ class Table:
         self.cells = cells
         self.readings: dict[str, str] = {}
         """How each column was understood, in words."""
-        self.month_days: Floats | None = None
-        """The length of each row's month, once the rows are known to be months."""
+        self.row_days: Floats | float = 1.0
+        """The time that each row stands for."""
         self._found: dict[Column, tuple[int, Match] | None] = {}
         self._empty: dict[str, Flags] = {}
 
@@ -208,7 +208,7 @@ class Table:
         if self.has(column):
             how = f" in {units}" if units else f", taken to be in {ours.units}" * bool(ours.units)
             self.readings[column.header] = f"{show(self.header_of(column))} is {column.name.replace('_', ' ')}{how}"
-        if unit is None or (unit.per == "month" and self.month_days is None):
+        if unit is None or (unit.per == "month" and np.min(self.row_days) < 28):
             remedy = suggest(units, list(ours.conversions)[:12])
             if self.source.units_for(column) is None:
                 remedy = f"Say what it is: {self.source.remedy(f'units: {{{column.name}: UNIT}}')}."
@@ -217,8 +217,8 @@ class Table:
             )
             return values * math.nan
         values = (values + unit.offset) * unit.scale
-        if self.month_days is not None and (ours.per == "day") != (unit.per == "day"):
-            return values * self.month_days if unit.per == "day" else values / self.month_days
+        if (ours.per == "day") != (unit.per == "day"):
+            return values * self.row_days if unit.per == "day" else values / self.row_days
         return values
 
     @cached_property

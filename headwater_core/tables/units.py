@@ -43,12 +43,16 @@ def _depths(scale: float) -> dict[str, Unit]:
         "day": ("/day", "/d", "d-1", "day-1", "day", "d"),
         "month": ("/month", "/mon", "month-1", "month"),
     }
-    return {
-        name + ending: Unit(scale * mm, 0.0, per)
-        for per, endings in spans.items()
-        for ending in endings
-        for name, mm in _DEPTHS.items()
-    } | _scaled(dict.fromkeys(("kgm-2s-1", "kg/m2/s", "mm/s", "mms-1"), 86400 * scale), "day")
+    return (
+        {
+            name + ending: Unit(scale * mm, 0.0, per)
+            for per, endings in spans.items()
+            for ending in endings
+            for name, mm in _DEPTHS.items()
+        }
+        | _scaled(dict.fromkeys(("mm/h", "mm/hr", "mmh-1"), 24 * scale), "day")
+        | _scaled(dict.fromkeys(("kgm-2s-1", "kg/m2/s", "mm/s", "mms-1"), 86400 * scale), "day")
+    )
 
 
 _DEPTHS = {"mm": 1, "cm": 10, "m": 1000, "in": 25.4, "kgm-2": 1, "kg/m2": 1, "мм": 1}

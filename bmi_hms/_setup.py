@@ -1,0 +1,141 @@
+"""From a study to what the HMS chain's kernels need."""
+
+from collections.abc import Mapping
+
+import numpy as np
+
+from bmi_hms import _table
+from bmi_hms._parameters import PARAMETERS, SNOW, WEATHER
+from headwater_core.arrays import Floats
+from headwater_core.band_forcing import check_weather_elevation, piled_snow, prepare_bands, prepare_gradient
+from headwater_core.clock import month_lengths
+from headwater_core.component import Context, Setup
+from headwater_core.evaporation import radiation_by_step
+from headwater_core.findings import show, suggest
+from headwater_core.inputs.basin import Inputs
+from headwater_core.inputs.weather import PET, PRECIP
+from headwater_core.pet_method import check_pet, lumped_pet
+from headwater_core.settings import Settings
+from headwater_core.stage import Preparation
+
+_PART_HOURS = {"hour": 1, "day": 4}
+_SUB_STEPS = {"hour": 12, "day": 4}
+_MOST_SUB_BASINS = 50
+_MONTHLY_PET = "pet_mm_per_month"
+
+
+def _choices(inputs: Inputs, settings: Settings, leads: bool) -> tuple[bool, str]:
+    """Whether there is a snow part, and the source of evaporation."""
+    snow = settings.options["snow"] != "off" if settings.options["snow"] else leads
+    has_temperature = snow or (leads and inputs.config.weather is not None)
+    monthly = not np.isnan(settings.parameters[_MONTHLY_PET].values).any()
+    return snow, settings.options["pet"] or ("monthly" if monthly else "oudin" if has_temperature else "given")
+
+
+def check(inputs: Inputs, settings: Settings, leads: bool) -> None:
+    (snow, pet), section, weather = _choices(inputs, settings, leads), settings.section, inputs.weather
+    weather = weather if leads else None
+    if snow:
+        check_weather_elevation(inputs, leads)
+    if snow and not leads:
+        section.problem("snow", "behind another component, this one is fed rain and melt. Remove this key.")
+    if pet == "oudin" and not snow and not (leads and inputs.config.weather):
+        section.problem("pet", "this study gives it no temperature. Use `given` or `monthly`.")
+    if pet == "monthly":
+        section.require(_MONTHLY_PET, "a number, or twelve, for `pet: monthly`")
+    else:
+        check_pet(inputs, pet, weather)
+    if weather:
+        temperature = weather.mean_columns if snow else weather.range_columns if pet == "oudin" else ()
+        weather.require((PRECIP, *temperature), inputs.clock)
+    if inputs.bands:
+        names = list(dict.fromkeys(inputs.bands.sub_basins or ()))
+        for name in (name for name in settings.options["sub_basins"] or () if name not in names):
+            remedy = suggest(name, names) if names else "Add a column `sub_basin` to them."
+            section.problem("sub_basins", f"no band is in {show(name)}. {remedy}")
+        if len(names) > _MOST_SUB_BASINS:
+            section.findings.problem(f"{inputs.bands.file_name} has over {_MOST_SUB_BASINS} sub-basins. Merge some.")
+
+
+def prepare(context: Context) -> Preparation:
+    settings, clock, bands = context.settings, context.clock, context.bands
+    snow, pet = _choices(context.inputs, settings, context.leads)
+    weather = context.inputs.weather if context.leads else None
+    prepared = _with_snow(context) if snow else _without_snow(context)
+    prepared.options |= {"snow": "temperature_index" if snow else "off", "pet": pet}
+    is_input = pet == "given" or (pet == "oudin" and not snow)
+    prepared.unused |= {"computed_pet" if is_input else "pet"}
+    if weather and is_input:
+        prepared.series["pet"] = lumped_pet(context, pet, weather)
+    if weather and PET in weather.values and pet != "given":
+        settings.section.findings.note(f"The pet_mm in {weather.file_name} is not used; `hms.pet: given` would use it.")
+    if pet != "monthly":
+        prepared.idle[_MONTHLY_PET] = "it only counts with `pet: monthly`."
+    if context.leads and bands.glacier_area.any():
+        settings.section.findings.warn("The HMS chain has no ice. `model: [glacier, hms]` has.")
+
+    prepared.series["radiation"] = radiation_by_step(context.config.latitude or 0.0, clock)
+    prepared.series["month_days"] = month_lengths(clock.dates)
+    direct_cells, lag_cells = _table.queue_sizes(_PART_HOURS[clock.step])
+    prepared.constants |= {
+        "has_snow": snow,
+        "recedes": prepared.options["baseflow"] == "recession",
+        "pet_source": _table.GIVEN if is_input else _table.MONTHLY if pet == "monthly" else _table.OUDIN,
+        "part_hours": _PART_HOURS[clock.step],
+        "sub_steps": _SUB_STEPS[clock.step],
+        "direct_cells": direct_cells,
+    }
+    count, cells = _divide(context, prepared), direct_cells + lag_cells
+    prepared.grid_sizes = {
+        _table.SUB_BASINS: count,
+        _table.TRANSIT: count * cells,
+        _table.SHARES: count * _table.SOURCE_COUNT * (_table.TRACED_COUNT + cells),
+    }
+    return prepared
+
+
+def _with_snow(context: Context) -> Preparation:
+    prepared, weather = prepare_bands(context, PARAMETERS), context.inputs.weather
+    prepared.unused = frozenset(_table.LIQUID_INPUTS)
+    if weather:
+        prepared.series["temperature"] = weather.mean_temperature(context.clock)
+        prepared.series["precip"] = weather.rate(PRECIP, context.clock)
+    prepare_gradient(context, weather, prepared)
+    return prepared
+
+
+def _without_snow(context: Context) -> Preparation:
+    """Alone, it takes all precipitation as rain. Behind another component, it waits for every input."""
+    settings, bands, weather = context.settings, context.bands, context.inputs.weather
+    prepared = Preparation(dict(settings.parameters), dict(settings.options), unused=frozenset(_table.SNOW_KEYS))
+    prepared.constants = {"elevation": bands.elevation, "band_area": bands.area}
+    reason = "it has no effect without the snow part."
+    prepared.idle = {each.name: reason for each in (*WEATHER, *SNOW) if each.name != _MONTHLY_PET}
+    if context.leads:
+        prepared.input_defaults = {"snowmelt": 0.0, "ice_melt": 0.0}
+    if context.leads and weather:
+        prepared.series["rainfall"] = weather.rate(PRECIP, context.clock)
+    return prepared
+
+
+def _divide(context: Context, prepared: Preparation) -> int:
+    """Sub-basins are in the order in which the bands first name them. Returns their number."""
+    bands, own, section = context.bands, prepared.options["sub_basins"] or {}, context.settings.section
+    of_band = bands.sub_basins or ("",) * len(bands)
+    names = list(dict.fromkeys(of_band))
+    position = np.array([names.index(name) for name in of_band])
+    areas = np.bincount(position, bands.area)
+    for name in np.array(names)[areas == 0]:
+        section.findings.problem(f"{bands.file_name}: the sub-basin {show(str(name))} has no area. Remove its bands.")
+    prepared.constants |= {"sub_basin": position.astype(np.float64), "sub_area": areas.astype(np.float64)}
+    for parameter in (each.name for each in PARAMETERS):
+        values = np.array([own.get(name, {}).get(parameter, np.nan) for name in names], np.float64)
+        prepared.constants[f"own_{parameter}"] = values
+        largest = np.full(len(prepared.parameters[parameter].by_day()), abs(np.nan_to_num(values)).max())
+        if not np.isnan(values).all() and (why := prepared.idle.get(parameter) or prepared.veto(parameter, largest)):
+            section.problem("sub_basins", f"{parameter}: {why}")
+    return len(names)
+
+
+def review(setup: Setup, stores: Mapping[str, Floats]) -> list[str]:
+    return piled_snow(setup.bands, stores["pack_ice"], "") if "pack_ice" in stores else []
