@@ -17,6 +17,7 @@ from pymoo.optimize import minimize
 from headwater._calibrate import SEARCHES, Problem
 from headwater._search.pareto import Archive, Losses
 from headwater._study import read_case
+from headwater._workers import Workers
 
 EVALUATIONS = 20_000
 WORST = np.array([-0.90, 0.5])  # fronts count from an NSE of 0.90 and a mass balance error of 50 %
@@ -38,7 +39,7 @@ def pymoo_search(losses: Losses, dimensions: int, evaluations: int, random: np.r
 
 
 def main(folder: Path) -> None:
-    problem = Problem(read_case(write_study(folder, "gletsch_calibration")), threads=2)
+    problem = Problem(read_case(write_study(folder, "gletsch_calibration")), Workers(2))
     print(f"Hypervolume after {EVALUATIONS:,} evaluations, as a share of the box; five seeds")
     for name, search in (SEARCHES | {"pymoo": pymoo_search}).items():
         archives = [search(problem, len(problem.space), EVALUATIONS, np.random.default_rng(seed)) for seed in range(5)]

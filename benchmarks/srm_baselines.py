@@ -1,6 +1,4 @@
-"""SRM scoring as a competent user would write it without Headwater, for the published case:
-c_snow and c_rain vary, the lag is one day, and each member gets its sum of squared errors and of flow.
-"""
+"""SRM with a lag of one day, as a competent user would write it without Headwater."""
 
 from typing import NamedTuple
 
@@ -29,31 +27,43 @@ class Case(NamedTuple):
 
 
 @numba.njit(cache=True)
-def plain_numba(case: Case, c_snow: Floats, c_rain: Floats) -> tuple[Floats, Floats]:
-    """The whole model for one member after another."""
-    squares, volume = np.zeros(len(c_snow)), np.zeros(len(c_snow))
-    for member in range(len(c_snow)):
-        new_snow = np.zeros(len(case.area))
-        flow = lagged = case.initial
-        for day in range(len(case.precip)):
-            inflow = 0.0
-            for zone in range(len(case.area)):
-                temperature = case.temperature[day] - case.lapse_rate * case.rise[zone]
-                melt, cover, rain = case.ddf * max(temperature, 0.0), case.cover[day, zone], 0.0
-                if temperature > case.t_crit[day]:
-                    rain = case.precip[day] * (1.0 if case.rca[day] == 1 else 1 - cover)
-                else:
-                    new_snow[zone] += case.precip[day]
-                new_melt = min(new_snow[zone], melt)
-                new_snow[zone] -= new_melt
-                depth = c_snow[member] * melt * cover + c_rain[member] * (rain + new_melt * (1 - cover))
-                inflow += depth * case.area[zone]
-            k = min(0.99, case.x * flow**-case.y)
-            flow, lagged = (1 - k) * lagged + k * flow, inflow / 86.4
+def _flows(case: Case, c_snow: float, c_rain: float, ddf: float, lapse_rate: float, t_crit: Floats) -> Floats:
+    """The whole model for one member."""
+    flows, new_snow = np.empty(len(case.precip)), np.zeros(len(case.area))
+    flow = lagged = case.initial
+    for day in range(len(case.precip)):
+        inflow = 0.0
+        for zone in range(len(case.area)):
+            temperature = case.temperature[day] - lapse_rate * case.rise[zone]
+            melt, cover, rain = ddf * max(temperature, 0.0), case.cover[day, zone], 0.0
+            if temperature > t_crit[day]:
+                rain = case.precip[day] * (1.0 if case.rca[day] == 1 else 1 - cover)
+            else:
+                new_snow[zone] += case.precip[day]
+            new_melt = min(new_snow[zone], melt)
+            new_snow[zone] -= new_melt
+            inflow += (c_snow * melt * cover + c_rain * (rain + new_melt * (1 - cover))) * case.area[zone]
+        k = min(0.99, case.x * flow**-case.y)
+        flow, lagged = (1 - k) * lagged + k * flow, inflow / 86.4
+        flows[day] = flow
+    return flows
+
+
+def plain_series(case: Case, c_snow: float, c_rain: float) -> Floats:
+    return _flows(case, c_snow, c_rain, case.ddf, case.lapse_rate, case.t_crit)
+
+
+@numba.njit(cache=True)
+def plain_numba(case: Case, sets: Floats) -> Floats:
+    """Each member's sum of squared errors, for rows of c_snow, c_rain, ddf, lapse rate and t_crit."""
+    squares = np.zeros(len(sets))
+    for member in range(len(sets)):
+        c_snow, c_rain, ddf, lapse_rate, t_crit = sets[member]
+        flows = _flows(case, c_snow, c_rain, ddf, lapse_rate, np.full(len(case.precip), t_crit))
+        for day in range(len(flows)):
             if not np.isnan(case.observed[day]):
-                squares[member] += (flow - case.observed[day]) ** 2
-                volume[member] += flow
-    return squares, volume
+                squares[member] += (flows[day] - case.observed[day]) ** 2
+    return squares
 
 
 def shared_inputs(case: Case) -> tuple[Floats, Floats]:

@@ -18,7 +18,7 @@ from headwater._search import moscem, nsga2
 from headwater._simulation import simulate_in_full
 from headwater._study import Case, Study, case_of, require_calibration_data
 from headwater._sub_periods import split_space
-from headwater._threads import thread_count
+from headwater._workers import CheckpointFile, Placement, Workers
 from headwater_core.arrays import Floats
 from headwater_core.findings import InputError, show, suggest
 from headwater_core.periods import describe_years
@@ -32,12 +32,12 @@ _AT_BOUND = 0.01
 class Problem:
     """A study's objectives as losses on the unit cube."""
 
-    def __init__(self, case: Case, threads: int) -> None:
+    def __init__(self, case: Case, workers: Workers) -> None:
         self.space, _ = split_space(case, case.glue.sub_periods)
-        self._threads = threads
+        self._workers = workers
         wanted = case.calibration.objectives
         self._evaluate = Evaluator(case, {"calibration": case.periods.steps["calibration"]}, "log_nse" in wanted)
-        offered = self._evaluate(self.space.members(np.full((1, len(self.space)), 0.5)), 1)
+        offered = self._evaluate(self.space.members(np.full((1, len(self.space)), 0.5)), Workers(1))
         if case.mass_balance and self._evaluate.glacier.places and not wanted and "mass_balance_error" not in offered:
             raise InputError(
                 f"{case.config.root.section('observed').where('mass_balance')}: its years,"
@@ -57,21 +57,33 @@ class Problem:
             )
 
     def __call__(self, points: Floats) -> Floats:
-        scores = self._evaluate(self.space.members(points), self._threads)
+        scores = self._evaluate(self.space.members(points), self._workers)
         losses = np.column_stack([OBJECTIVES[name].loss(scores[name]) for name in self.objectives])
         return np.where(np.isfinite(losses).all(axis=1, keepdims=True), losses, np.inf)
 
 
-def calibrate(study: Study, *, seed: int | None = None, threads: int | None = None, quiet: bool = False) -> Result:
+def calibrate(
+    study: Study,
+    *,
+    seed: int | None = None,
+    threads: int | None = None,
+    quiet: bool = False,
+    checkpoint: CheckpointFile = None,
+    resume: bool = False,
+) -> Result:
     """Search the study's ranges for the Pareto set of its objectives, and choose a compromise.
 
     The result has the table `pareto`, the compromise's series and scores and, once saved, `calibrated.yaml`.
     """
-    case, threads = case_of(study), thread_count(threads)
+    case = case_of(study)
     require_calibration_data(case, "calibration")
     require_ranges(case, "calibration")
-    settings, seed, problem = case.calibration, chosen_seed(case, seed), Problem(case, threads)
-    with progress_bar(f"Trying {settings.evaluations:,} sets", settings.evaluations, quiet) as advance:
+    settings, seed = case.calibration, chosen_seed(case, seed)
+    with (
+        Placement(threads, None, checkpoint, resume).workers(case, "calibrate", seed) as workers,
+        progress_bar(f"Trying {settings.evaluations:,} sets", settings.evaluations, quiet) as advance,
+    ):
+        problem = Problem(case, workers)
 
         def losses(points: Floats) -> Floats:
             advance(len(points))
@@ -87,7 +99,7 @@ def calibrate(study: Study, *, seed: int | None = None, threads: int | None = No
 
     front = problem.space.members(archive.points)
     chosen, rule, met = _compromise(problem.objectives, archive.losses)
-    scores = Evaluator(case, case.periods.steps, "log_nse" in problem.objectives)(front, threads)
+    scores = Evaluator(case, case.periods.steps, "log_nse" in problem.objectives)(front, Workers(workers.threads))
     pareto = pd.DataFrame({**front.columns, **scores, "selected": np.arange(front.count) == chosen})
     parameters = {column: float(values[chosen]) for column, values in front.columns.items()}
 

@@ -102,11 +102,6 @@ class Chain:
         ]
 
     @property
-    def can_pause(self) -> bool:
-        """Whether members can stop at a step, and go on from their states."""
-        return all(isinstance(runner, MemberRunner) for runner in self.runners[self._first_varied :])
-
-    @property
     def series_count(self) -> int:
         """How many series a batch holds at once, at most."""
         varying = range(self._first_varied, len(self.runners))

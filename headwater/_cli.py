@@ -1,13 +1,13 @@
 """The command line. It parses arguments and presents results; commands import their work when they run."""
 
+import inspect
 import io
 import os
 import sys
 import warnings
 from bdb import BdbQuit
-from collections.abc import Callable
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
@@ -17,9 +17,11 @@ from headwater._folder import check_writable
 from headwater_core.findings import ExternalError
 
 if TYPE_CHECKING:
-    from headwater import Result, Study
+    from headwater import Result
 
 BAD_INPUT, NO_BEHAVIOURAL_SET = 2, 3
+CHECKPOINT = "unfinished.checkpoint"
+_BATCH_COMMANDS = ("run", "glue", "strategies", "sensitivity", "calibrate", "attribute", "project")
 
 app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
 
@@ -31,6 +33,8 @@ AllowExternal = Annotated[
     bool, typer.Option("--allow-external", help="Run the code of the classes that the study names.")
 ]
 Sets = Annotated[Path | None, typer.Option(help="The results of calibrate, glue or strategies, whose sets to use.")]
+Scheduler = Annotated[str | None, typer.Option(metavar="ADDRESS", help="Run on this Dask cluster.")]
+Resume = Annotated[bool, typer.Option("--resume", help="Go on from the blocks that an unfinished run left in --out.")]
 Quiet = Annotated[bool, typer.Option("--quiet", help="Print only warnings and errors.")]
 
 
@@ -60,18 +64,29 @@ def _folder(command: str, out: Path | None) -> Path:
     return folder
 
 
-def _work(
-    command: str,
-    study: Path,
-    out: Path | None,
-    quiet: bool,
-    allow_external: bool,
-    workflow: Callable[["Study"], "Result"],
-) -> "Result":
-    folder = _folder(command, out)
-    with _terminal.announcing_compilation(quiet):
-        result = workflow(headwater.load(study, allow_external=allow_external))
-    result.save(folder)
+def _work(command: str, study: Path, out: Path | None, allow_external: bool = False, **options: Any) -> "Result":
+    """Run the function of this name, and save and show its result. With a `resume` option, it keeps a checkpoint."""
+    folder, quiet = _folder(command, out), options["quiet"]
+    workflow = getattr(headwater, command.replace("-", "_"))
+    checkpoint, fresh_folder = folder / CHECKPOINT, not folder.exists()
+    if "resume" in options:
+        options["checkpoint"] = checkpoint
+    accepted = {key: value for key, value in options.items() if key in inspect.signature(workflow).parameters}
+    try:
+        with _terminal.announcing_compilation(quiet):
+            result = workflow(headwater.load(study, allow_external=allow_external), **accepted)
+        result.save(folder)
+    except headwater.InputError:
+        if fresh_folder and checkpoint.exists() and len(list(folder.iterdir())) == 1:
+            checkpoint.unlink()
+            folder.rmdir()
+        raise
+    except (KeyboardInterrupt, OSError, MemoryError):
+        if checkpoint.exists():
+            _terminal.say("The finished blocks are kept. Run the same command with --resume.", "bold", stderr=True)
+        raise
+    if "resume" in options:
+        checkpoint.unlink(missing_ok=True)
     _show(result, folder, quiet)
     return result
 
@@ -146,7 +161,7 @@ def check(
 @app.command()
 def run(study: StudyFile, out: Out = None, quiet: Quiet = False, allow_external: AllowExternal = False) -> None:
     """Simulate a study once, with its own parameters."""
-    _work("run", study, out, quiet, allow_external, headwater.run)
+    _work("run", study, out, allow_external, quiet=quiet)
 
 
 @app.command()
@@ -191,15 +206,12 @@ def glue(
     threads: Threads = None,
     quiet: Quiet = False,
     allow_external: AllowExternal = False,
+    scheduler: Scheduler = None,
+    resume: Resume = False,
 ) -> None:
     """Sample parameters, keep the behavioural sets, and give their 95 % interval."""
     result = _work(
-        "glue",
-        study,
-        out,
-        quiet,
-        allow_external,
-        lambda loaded: headwater.glue(loaded, seed=seed, threads=threads, quiet=quiet),
+        "glue", study, out, allow_external, seed=seed, threads=threads, quiet=quiet, scheduler=scheduler, resume=resume
     )
     if not result.summary["glue"]["behavioural"]:
         raise typer.Exit(NO_BEHAVIOURAL_SET)
@@ -213,15 +225,20 @@ def strategies(
     threads: Threads = None,
     quiet: Quiet = False,
     allow_external: AllowExternal = False,
+    scheduler: Scheduler = None,
+    resume: Resume = False,
 ) -> None:
     """Compare GLUE under counts of sub-periods, calibrated by year and on all years."""
     result = _work(
         "strategies",
         study,
         out,
-        quiet,
         allow_external,
-        lambda loaded: headwater.strategies(loaded, seed=seed, threads=threads, quiet=quiet),
+        seed=seed,
+        threads=threads,
+        quiet=quiet,
+        scheduler=scheduler,
+        resume=resume,
     )
     if not result.tables["strategies"]["behavioural"].any():
         raise typer.Exit(NO_BEHAVIOURAL_SET)
@@ -238,15 +255,21 @@ def sensitivity(
     threads: Threads = None,
     quiet: Quiet = False,
     allow_external: AllowExternal = False,
+    scheduler: Scheduler = None,
+    resume: Resume = False,
 ) -> None:
     """First-order and total Sobol indices of the study's ranges."""
     _work(
         "sensitivity",
         study,
         out,
-        quiet,
         allow_external,
-        lambda loaded: headwater.sensitivity(loaded, scores=score or (), seed=seed, threads=threads, quiet=quiet),
+        scores=score or (),
+        seed=seed,
+        threads=threads,
+        quiet=quiet,
+        scheduler=scheduler,
+        resume=resume,
     )
 
 
@@ -258,16 +281,10 @@ def calibrate(
     threads: Threads = None,
     quiet: Quiet = False,
     allow_external: AllowExternal = False,
+    resume: Resume = False,
 ) -> None:
     """Find the Pareto set of discharge and mass balance, and write the study with a compromise."""
-    _work(
-        "calibrate",
-        study,
-        out,
-        quiet,
-        allow_external,
-        lambda loaded: headwater.calibrate(loaded, seed=seed, threads=threads, quiet=quiet),
-    )
+    _work("calibrate", study, out, allow_external, seed=seed, threads=threads, quiet=quiet, resume=resume)
 
 
 @app.command()
@@ -280,14 +297,7 @@ def attribute(
     allow_external: AllowExternal = False,
 ) -> None:
     """Say where the runoff comes from, and why it changed."""
-    _work(
-        "attribute",
-        study,
-        out,
-        quiet,
-        allow_external,
-        lambda loaded: headwater.attribute(loaded, sets=sets, threads=threads, quiet=quiet),
-    )
+    _work("attribute", study, out, allow_external, sets=sets, threads=threads, quiet=quiet)
 
 
 @app.command()
@@ -300,30 +310,29 @@ def project(
     seed: Seed = None,
     threads: Threads = None,
     quiet: Quiet = False,
+    scheduler: Scheduler = None,
+    resume: Resume = False,
 ) -> None:
     """Project runoff under the study's climate scenarios, or under a simple change."""
     _work(
         "project",
         study,
         out,
-        quiet,
-        False,
-        lambda loaded: headwater.project(
-            loaded,
-            sets=sets,
-            temperature_c=temperature,
-            precip_percent=precipitation,
-            seed=seed,
-            threads=threads,
-            quiet=quiet,
-        ),
+        sets=sets,
+        temperature_c=temperature,
+        precip_percent=precipitation,
+        seed=seed,
+        threads=threads,
+        quiet=quiet,
+        scheduler=scheduler,
+        resume=resume,
     )
 
 
 @app.command()
 def select_models(study: StudyFile, out: Out = None, seed: Seed = None, quiet: Quiet = False) -> None:
     """Pick a few climate models that span the study's many."""
-    _work("select-models", study, out, quiet, False, lambda loaded: headwater.select_models(loaded, seed=seed))
+    _work("select-models", study, out, seed=seed, quiet=quiet)
 
 
 @app.command()
@@ -414,6 +423,36 @@ def snow_cover(
     )
     result.save(folder)
     _show(result, folder, quiet)
+
+
+@app.command()
+def batch(
+    command: Annotated[str, typer.Argument(metavar="COMMAND", help=f"One of {', '.join(_BATCH_COMMANDS)}.")],
+    studies: Annotated[list[Path], typer.Argument(metavar="STUDY...", help="The studies' YAML files.")],
+    out: Out = None,
+    seed: Seed = None,
+    threads: Threads = None,
+    quiet: Quiet = False,
+    allow_external: AllowExternal = False,
+    scheduler: Scheduler = None,
+    resume: Resume = False,
+) -> None:
+    """Run one command on many basins. One that fails is reported, and the rest go on."""
+    from headwater._batch import run_batch
+
+    if command not in _BATCH_COMMANDS:
+        raise headwater.InputError(f"'{command}' cannot run in a batch. Use one of: {', '.join(_BATCH_COMMANDS)}.")
+    if scheduler and "scheduler" not in inspect.signature(getattr(headwater, command)).parameters:
+        raise headwater.InputError(f"{command} runs on this computer only. Leave out --scheduler.")
+    folder = _folder("batch", out)
+    options = {"seed": seed, "threads": threads, "quiet": quiet, "scheduler": scheduler, "resume": resume}
+    result = run_batch(
+        command, studies, folder, resume, seed, lambda study, own: _work(command, study, own, allow_external, **options)
+    )
+    result.save(folder)
+    _show(result, folder, quiet)
+    if result.summary["batch"]["failed"]:
+        raise typer.Exit(1)
 
 
 def main() -> None:

@@ -1,6 +1,8 @@
-"""Many members of a study, in batches on threads. Only what was asked for is kept."""
+"""The series of many members, a window of time after another."""
 
 from collections.abc import Iterator, Sequence
+from functools import partial
+from typing import Any
 
 import numpy as np
 
@@ -8,30 +10,25 @@ from headwater._chain import Chain, Place
 from headwater._members import Members
 from headwater._progress import Advance, ignore
 from headwater._study import Case
-from headwater._threads import for_each
+from headwater._threads import batches
+from headwater._workers import Job, Workers
 from headwater_core.arrays import Floats
-from headwater_core.memory import LANES
+from headwater_core.component import Setup
+from headwater_core.stage import Stage
 
-_BATCH_VALUES = 8_000_000  # what a thread holds of series at a time
-_MOST_BLOCKS = 16
-_FEWEST_LANES = 32
 _WINDOW_VALUES = 16_000_000
 
 
-def batches(count: int, values_per_member: int, threads: int) -> list[slice]:
-    """Whole blocks: small enough for memory and a fair share, large enough to hide Python's part."""
-    by_memory = _BATCH_VALUES // (LANES * max(values_per_member, 1))
-    size = LANES * max(1, min(by_memory, count // (LANES * 16 * threads), _MOST_BLOCKS))
-    if count < LANES * threads:  # too few for a block each
-        size = max(_FEWEST_LANES, -(-count // (_FEWEST_LANES * threads)) * _FEWEST_LANES)
-    return [slice(first, min(first + size, count)) for first in range(0, count, size)]
+def _prepare(stages: Sequence[Stage], outputs: Sequence[Place], length: int, members: Members) -> Job:
+    chain = Chain(stages, members, outputs)
+    return Job(lambda part, where: chain.run(part, *where), chain.series_count * length)
 
 
 def series_by_window(
     case: Case,
     members: Members,
     outputs: Sequence[Place],
-    threads: int,
+    workers: Workers,
     advance: Advance = ignore,
     most_values: int | None = None,
 ) -> Iterator[tuple[slice, Floats]]:
@@ -40,21 +37,24 @@ def series_by_window(
     This bounds the memory that quantiles across members need. Each array is overwritten by the next.
     """
     steps = len(case.clock)
-    chain = Chain(case.stages, members, outputs)
     length = min(steps, max(1, (most_values or _WINDOW_VALUES) // max(1, members.count * len(outputs))))
-    length = length if chain.can_pause else steps
-    parts = batches(members.count, chain.series_count * length, threads)
-    states: list[list[Floats] | None] = [None] * len(parts)
+    length = length if _can_pause(case.stages, members) else steps
+    prepare = partial(_prepare, case.stages, outputs, length)
+    job = prepare(members)
+    parts = batches(members.count, job.values_per_member, workers.parallel)
+    states: list[Any] = [None] * len(parts)
     values = np.empty((len(outputs), length, members.count))
-
-    def run(task: tuple[int, slice]) -> None:
-        position, times = task
-        outcome = chain.run(parts[position], times, states[position])
-        values[:, : times.stop - times.start, parts[position]] = outcome.series
-        states[position] = outcome.states if times.stop < steps else None
-        advance(outcome.series[0].size / steps)
-
     for first in range(0, steps, length):
         times = slice(first, min(first + length, steps))
-        for_each(run, ((position, times) for position in range(len(parts))), threads)
+        tasks = [(part, (times, state)) for part, state in zip(parts, states, strict=True)]
+        for position, outcome in enumerate(workers.each(prepare, job, members, tasks)):
+            values[:, : times.stop - times.start, parts[position]] = outcome.series
+            states[position] = outcome.states if times.stop < steps else None
+            advance(outcome.series[0].size / steps)
         yield times, values[:, : times.stop - times.start]
+
+
+def _can_pause(stages: Sequence[Stage], members: Members) -> bool:
+    """An external component cannot stop at a step and go on. Above the first that varies, it runs just once."""
+    first = next((n for n, stage in enumerate(stages) if members.varied_in(stage.component.name)), len(stages) - 1)
+    return all(isinstance(stage, Setup) for stage in stages[first:])

@@ -5,13 +5,12 @@ from collections.abc import Mapping
 import numpy as np
 
 from headwater._chain import Chain
-from headwater._ensemble import batches
 from headwater._glacier_scores import GlacierScorer
 from headwater._members import Members
 from headwater._progress import Advance, ignore
 from headwater._scores import Scorer, score_column
 from headwater._study import Case
-from headwater._threads import for_each
+from headwater._workers import Job, Workers
 from headwater_core.arrays import Flags, Floats
 
 MEAN_FLOW = "mean_discharge_m3s"
@@ -26,25 +25,24 @@ class Evaluator:
         only: Mapping[str, tuple[str, ...]] | None = None,
     ) -> None:
         """`only` limits the scores that are kept of some spans."""
-        self._case, self._only = case, only or {}
+        self._stages, self._only = case.stages, only or {}
         self._scorer = Scorer(case.observed, {**spans, MEAN_FLOW: case.periods.after_warm_up}, logarithms)
         self._spans = [span for span in spans if self._scorer.pairs(span)]
         self.glacier = GlacierScorer(case)
 
-    def __call__(self, members: Members, threads: int, advance: Advance = ignore) -> dict[str, Floats]:
+    def __call__(self, members: Members, workers: Workers, advance: Advance = ignore) -> dict[str, Floats]:
         """By column, a value for each member. Each batch is reduced at once, so nothing else grows."""
-        steps = slice(0, len(self._case.clock))
-        chain = Chain(self._case.stages, members, self.glacier.places, self._scorer.scoring)
-        parts = batches(members.count, chain.series_count * steps.stop, threads)
-        results: list[dict[str, Floats]] = [{}] * len(parts)
+        return workers.reduced(self._prepare, members, advance)
 
-        def run(position: int) -> None:
-            outcome = chain.run(parts[position], steps)
-            results[position] = self._reduce(outcome.sums, outcome.series)
-            advance(parts[position].stop - parts[position].start)
+    def _prepare(self, members: Members) -> Job:
+        steps = slice(0, len(self._stages[0].clock))
+        chain = Chain(self._stages, members, self.glacier.places, self._scorer.scoring)
 
-        for_each(run, range(len(parts)), threads)
-        return {column: np.concatenate([result.pop(column) for result in results]) for column in list(results[0])}
+        def run(part: slice, _: None) -> dict[str, Floats]:
+            outcome = chain.run(part, steps)
+            return self._reduce(outcome.sums, outcome.series)
+
+        return Job(run, chain.series_count * steps.stop)
 
     def _reduce(self, sums: Floats, series: Floats) -> dict[str, Floats]:
         columns = {

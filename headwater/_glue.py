@@ -16,10 +16,10 @@ from headwater._result import Result, finish
 from headwater._sampling import chosen_seed, require_ranges
 from headwater._scores import SCORES
 from headwater._simulation import simulate_in_full
-from headwater._study import Study, case_of, require_calibration_data
+from headwater._study import Case, Study, case_of, require_calibration_data
 from headwater._sub_periods import split_space
 from headwater._table import Table
-from headwater._threads import thread_count
+from headwater._workers import CheckpointFile, Placement, Workers
 from headwater_core.seasons import day_label
 
 BOUNDS = {
@@ -29,28 +29,45 @@ BOUNDS = {
 }
 
 
-def glue(study: Study, *, seed: int | None = None, threads: int | None = None, quiet: bool = False) -> Result:
+def glue(
+    study: Study,
+    *,
+    seed: int | None = None,
+    threads: int | None = None,
+    quiet: bool = False,
+    scheduler: Any = None,
+    checkpoint: CheckpointFile = None,
+    resume: bool = False,
+) -> Result:
     """Sample the study's ranges, keep the behavioural sets, and give their 95 % interval of discharge.
 
     The result's series, scores and budget are those of the best behavioural set. If there is none,
     they are those of the best set, `summary["glue"]["behavioural"]` is 0, and a warning says what to try.
     """
-    case, threads = case_of(study), thread_count(threads)
+    case = case_of(study)
     require_calibration_data(case, "GLUE")
     require_ranges(case, "GLUE")
-    settings, seed = case.glue, chosen_seed(case, seed)
+    seed = chosen_seed(case, seed)
+    with Placement(threads, scheduler, checkpoint, resume).workers(case, "glue", seed) as workers:
+        return finish(case, *_analyse(case, seed, workers, quiet))
+
+
+def _analyse(case: Case, seed: int, workers: Workers, quiet: bool) -> tuple[dict[str, Any], dict[str, Table]]:
+    settings = case.glue
     space, starts = split_space(case, settings.sub_periods)
-    sample = draw_sample(case, space, [settings.calibration], seed, threads, quiet)
+    sample = draw_sample(case, space, [settings.calibration], seed, workers, quiet)
     members, weights = sample.members, sample.weights(settings.calibration)
-    pooled = weights.sum(axis=0)
+    counts, pooled = np.count_nonzero(weights, axis=1), weights.sum(axis=0)
+    del weights  # with millions of members, each such array counts
     kept = np.flatnonzero(pooled)
-    loss = SCORES[settings.score].loss(sample.likelihood("calibration"))
-    best = int(kept[loss[kept].argmin()] if len(kept) else loss.argmin())
+    losses = SCORES[settings.score].loss(sample.likelihood("calibration")[kept if len(kept) else slice(None)])
+    best = int(kept[losses.argmin()] if len(kept) else losses.argmin())
+    pooled /= pooled.sum() or 1
 
     summary = summary_head(case, "glue", seed)
     summary["warnings"] += uncalibrated_warnings(case, members) + overridden_warnings(case)
     tables = present(case, simulate_in_full(case, members.take([best])), summary)
-    columns = {**members.columns, **sample.scores, "behavioural": pooled > 0, "weight": pooled / (pooled.sum() or 1)}
+    columns = {**members.columns, **sample.scores, "behavioural": pooled > 0, "weight": pooled}
     tables["members"] = members_table(space, pd.DataFrame(columns, copy=False))
     summary["glue"] = {
         "samples": members.count,
@@ -63,23 +80,23 @@ def glue(study: Study, *, seed: int | None = None, threads: int | None = None, q
         **dict.fromkeys(("aril", "pci", "puci")),
     }
     if settings.calibration == "yearly":
-        counts = dict(zip(sample.years, np.count_nonzero(weights, axis=1), strict=True))
-        summary["glue"]["behavioural_by_year"] = counts
-        summary["warnings"] += review_years(case, counts)
+        by_year = summary["glue"]["behavioural_by_year"] = dict(zip(sample.years, counts, strict=True))
+        summary["warnings"] += review_years(case, by_year)
     if len(kept):
-        _add_intervals(sample, tables, summary["glue"], threads, quiet)
+        _add_intervals(sample, tables, summary, workers, quiet)
         summary["warnings"] += review_sample(case, summary["glue"])
     else:
         summary["glue"]["advice"] = explain_no_behavioural_set(sample, space)
         summary["warnings"].append(summary["glue"]["advice"])
-    return finish(case, summary, tables)
+    return summary, tables
 
 
 def _add_intervals(
-    sample: Sample, tables: dict[str, Table], summary: dict[str, Any], threads: int, quiet: bool
+    sample: Sample, tables: dict[str, Table], whole: dict[str, Any], workers: Workers, quiet: bool
 ) -> None:
-    case, robustness = sample.case, Robustness(sample)
-    bounds = discharge_intervals(case, sample.members, robustness.weightings, threads, quiet)
+    case, robustness, summary = sample.case, Robustness(sample), whole["glue"]
+    whole["notes"] += sample.thinning_notes(robustness.weightings)
+    bounds = discharge_intervals(case, sample.members, robustness.weightings, workers, quiet)
     tables["series"] = tables["series"].with_columns(
         dict(zip(BOUNDS, bounds[0], strict=True)), BOUNDS, after="observed_m3s"
     )

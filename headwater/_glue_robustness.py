@@ -38,14 +38,14 @@ class Robustness:
             *(round(own + n * spacing, 10) for n in range(-3, 10) if n and own + n * spacing < best),
         ]
         self._sizes = sorted({int(count * share) for share in _SHARES} - {0})
-        weights, position = sample.weights(calibration), np.arange(count)
-        variants = (
-            *((sample.weights(calibration, threshold), position >= 0) for threshold in self._thresholds),
-            *((weights, position < size) for size in self._sizes),
-            (weights, position >= count // 2),
-        )
-        self.weightings: list[Weighting] = [sample.weighting(calibration, each * used) for each, used in variants]
+        self.weightings: list[Weighting] = [
+            sample.weighting(calibration, sample.weights(calibration, threshold)) for threshold in self._thresholds
+        ]
         """The study's own comes first."""
+        for left_out in (*(slice(size, None) for size in self._sizes), slice(count // 2)):
+            weights = sample.weights(calibration)
+            weights[:, left_out] = 0
+            self.weightings.append(sample.weighting(calibration, weights))
 
     def present(self, bounds: list[Floats]) -> tuple[dict[str, Table], dict[str, Any]]:
         """The tables `thresholds` and `sample_sizes`, and the summary's verdict on the sample's size."""
@@ -53,7 +53,7 @@ class Robustness:
         scored = case.periods.scored
         rows = [
             {
-                "behavioural": int(weighting.weights[0].astype(bool).sum()),
+                "behavioural": weighting.behavioural,
                 **indices_on(case, each, scored),
                 "mean_lower_m3s": each[0, scored].mean(),
                 "mean_upper_m3s": each[-1, scored].mean(),

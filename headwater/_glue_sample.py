@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -12,8 +13,11 @@ from headwater._progress import progress_bar
 from headwater._sampling import Space, sampler
 from headwater._scores import score_column
 from headwater._study import Case
+from headwater._workers import Workers
 from headwater_core.arrays import Flags, Floats
 from headwater_core.findings import InputError
+
+MOST_INTERVAL_SETS = 100_000
 
 
 @dataclass(frozen=True)
@@ -59,7 +63,24 @@ class Sample:
             for row, year in enumerate(self.years):
                 row_of_step[case.periods.water_year == year] = (row + 1) * weights[row].any()
             weights = np.vstack([weights.sum(axis=0), weights])
-        return Weighting(weights, row_of_step, counted=case.glue.weights == "equal")
+        counts = np.count_nonzero(weights, axis=1)
+        kept = weights > 0
+        for row in np.flatnonzero(counts > MOST_INTERVAL_SETS).tolist():
+            kept[row] &= self._lots < MOST_INTERVAL_SETS / counts[row]
+        members = np.flatnonzero(kept.any(axis=0))
+        own = weights[:, members] * kept[:, members]
+        return Weighting(own, row_of_step, case.glue.weights == "equal", members, int(counts[0]))
+
+    @cached_property
+    def _lots(self) -> Floats:
+        """A draw for each set, the same for every interval, so that thinned intervals share most of their sets."""
+        return np.random.default_rng(0).random(self.members.count)
+
+    def thinning_notes(self, weightings: Sequence[Weighting]) -> list[str]:
+        return [
+            f"Where over {MOST_INTERVAL_SETS:,} sets are behavioural, an interval is from about that many, drawn at"
+            " random. Its bounds are then within about 0.1 percentage points of their levels."
+        ] * any(each.behavioural > MOST_INTERVAL_SETS for each in weightings)
 
 
 def scorable_years(case: Case) -> tuple[int, ...]:
@@ -70,7 +91,9 @@ def scorable_years(case: Case) -> tuple[int, ...]:
     return tuple(year for year, count in counts.items() if count >= max(2, max(counts.values()) / 2))
 
 
-def draw_sample(case: Case, space: Space, calibrations: Sequence[str], seed: int, threads: int, quiet: bool) -> Sample:
+def draw_sample(
+    case: Case, space: Space, calibrations: Sequence[str], seed: int, workers: Workers, quiet: bool
+) -> Sample:
     """`samples` at a time, until each way of calibrating has `behavioural_min` sets or `samples_max` are drawn."""
     settings, periods = case.glue, case.periods
     years = scorable_years(case) if "yearly" in calibrations else ()
@@ -91,7 +114,7 @@ def draw_sample(case: Case, space: Space, calibrations: Sequence[str], seed: int
             f"more sets ({min(kept.values()):,} behavioural)" if rounds else "sets"
         )
         with progress_bar(label, members.count, quiet) as advance:
-            rounds.append(Sample(case, members, evaluate(members, threads, advance), years))
+            rounds.append(Sample(case, members, evaluate(members, workers, advance), years))
         drawn += members.count
         kept = {name: count + int(rounds[-1].weights(name).any(axis=0).sum()) for name, count in kept.items()}
     if len(rounds) == 1:

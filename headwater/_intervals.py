@@ -11,6 +11,7 @@ from headwater._members import Members
 from headwater._progress import progress_bar
 from headwater._study import Case
 from headwater._threads import for_each
+from headwater._workers import Workers
 from headwater_core.arrays import Flags, Floats, Integers
 from headwater_core.jit import equation, kernel
 
@@ -26,6 +27,10 @@ class Weighting(NamedTuple):
     row_of_step: Integers  # negative for none
     counted: bool
     """The weights say how often each member counts, as if it were repeated."""
+    members: Integers = np.empty(0, np.int64)
+    """The sample's members that the weights are of."""
+    behavioural: int = 0
+    """How many the first row had, before any thinning."""
 
 
 def quantiles(values: Floats, levels: Sequence[float], weights: Floats | None = None) -> Floats:
@@ -38,12 +43,18 @@ def quantiles(values: Floats, levels: Sequence[float], weights: Floats | None = 
 
 
 def discharge_intervals(
-    case: Case, members: Members, weightings: Sequence[Weighting], threads: int, quiet: bool, medians: int = 1
+    case: Case, members: Members, weightings: Sequence[Weighting], workers: Workers, quiet: bool, medians: int = 1
 ) -> list[Floats]:
-    """For each weighting, (lower, median, upper) by step, exactly. Only the first few get a median."""
-    used = np.flatnonzero(np.any([each.weights.any(axis=0) for each in weightings], axis=0))
-    weightings = [each._replace(weights=np.ascontiguousarray(each.weights[:, used])) for each in weightings]
-    bounds = [np.full((len(LEVELS), len(case.clock)), np.nan) for _ in weightings]
+    """For each weighting, (lower, median, upper) by step. Only the first few get a median."""
+    return list(workers.once(lambda: {"": _intervals(case, members, weightings, workers, quiet, medians)})[""])
+
+
+def _intervals(
+    case: Case, members: Members, weightings: Sequence[Weighting], workers: Workers, quiet: bool, medians: int
+) -> Floats:
+    used = np.unique(np.concatenate([each.members for each in weightings]))
+    weightings = [_spread_over(each, used) for each in weightings]
+    bounds = np.full((len(weightings), len(LEVELS), len(case.clock)), np.nan)
     if not len(used):
         return bounds
     picks = [slice(None, None, 1 if position < medians else 2) for position in range(len(weightings))]
@@ -58,10 +69,16 @@ def discharge_intervals(
         _fill(rows, weightings, slice(first, first + len(rows)), levels, targets)
 
     with progress_bar(f"Intervals from {len(used):,} sets", len(used), quiet) as advance:
-        for times, (values,) in series_by_window(case, members.take(used), [discharge], threads, advance):
+        for times, (values,) in series_by_window(case, members.take(used), [discharge], workers, advance):
             firsts = range(0, len(values), _ROWS_SORTED_AT_ONCE)
-            for_each(reduce, ((values[n : n + _ROWS_SORTED_AT_ONCE], times.start + n) for n in firsts), threads)
+            for_each(reduce, ((values[n : n + _ROWS_SORTED_AT_ONCE], times.start + n) for n in firsts), workers.threads)
     return bounds
+
+
+def _spread_over(weighting: Weighting, members: Integers) -> Weighting:
+    weights = np.zeros((len(weighting.weights), len(members)))
+    weights[:, np.searchsorted(members, weighting.members)] = weighting.weights
+    return weighting._replace(weights=weights, members=members)
 
 
 def _fill(

@@ -23,6 +23,7 @@ class Members:
     columns: Mapping[str, Floats]
 
     def take(self, rows: Integers | Sequence[int]) -> "Members":
+        rows = np.asarray(rows, np.int64)
         return Members(len(rows), {name: values[rows] for name, values in self.columns.items()})
 
     def varied_in(self, section: str) -> dict[str, Varied]:

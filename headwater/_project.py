@@ -22,7 +22,7 @@ from headwater._sampling import chosen_seed
 from headwater._saved_sets import SavedSets, SetSource, open_sets
 from headwater._study import Case, Study, case_of, with_own_findings
 from headwater._table import Table
-from headwater._threads import thread_count
+from headwater._workers import CheckpointFile, Placement
 from headwater_core.arrays import Flags, Floats
 from headwater_core.findings import InputError, show, suggest
 from headwater_core.periods import describe_years
@@ -38,13 +38,16 @@ def project(
     seed: int | None = None,
     threads: int | None = None,
     quiet: bool = False,
+    scheduler: Any = None,
+    checkpoint: CheckpointFile = None,
+    resume: bool = False,
 ) -> Result:
     """Run every scenario and climate model of the study's `climate` section, with each parameter set.
 
     `temperature_c` and `precip_percent` make one simple scenario in place of those. `sets` is a result of
     `glue`, `strategies` or `calibrate`, or its folder; without it, the study's own parameters are the one set.
     """
-    case, threads = with_own_findings(case_of(study)), thread_count(threads)
+    case = with_own_findings(case_of(study))
     findings, seed = case.config.root.findings, chosen_seed(case, seed)
     scenarios = _scenarios(case, temperature_c, precip_percent)
     groups = _groups(case, sets)
@@ -59,9 +62,13 @@ def project(
 
     collector = Collector([day_label(day) for day in slots_of(case)[1]])
     total = sum(group.members.count for group in groups) * (1 + sum(len(runs.get(name, "1")) for name in scenarios))
-    with progress_bar(f"Running {total:,} projections", total, quiet) as advance:
+    arguments = temperature_c, precip_percent, [dict(group.members.columns) for group in groups]
+    with (
+        Placement(threads, scheduler, checkpoint, resume).workers(case, "project", seed, arguments) as workers,
+        progress_bar(f"Running {total:,} projections", total, quiet) as advance,
+    ):
         starts = [with_solved_start(case.stages, group.members) for group in groups]
-        today = [measure(case, members, present, False, threads, advance) for members in starts]
+        today = [measure(case, members, present, False, workers, advance) for members in starts]
         for group, found in zip(groups, today, strict=True):
             collector.add("present", group.name, {"all": found}, group.weights, [])
         for name, simple in scenarios.items():
@@ -75,11 +82,11 @@ def project(
                 by_model = {}
                 for model, future in cases.items():
                     steps = present if future.clock == case.clock else counted_steps(future, futures.future)
-                    after = measure(*_with_earlier_snow(future, members), steps, futures.transient, threads, advance)
+                    after = measure(*_with_earlier_snow(future, members), steps, futures.transient, workers, advance)
                     before = observed
                     if control := controls.get(model):
                         before = measure(
-                            control, members, counted_steps(control, futures.reference), False, threads, ignore
+                            control, members, counted_steps(control, futures.reference), False, workers, ignore
                         )
                     by_model[model] = after | _differences(before, after)
                 collector.add(name, group.name, by_model, group.weights, reported_years(future).tolist())

@@ -2,6 +2,7 @@
 
 import dataclasses
 from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -16,7 +17,7 @@ from headwater._sampling import chosen_seed, require_ranges, sampler
 from headwater._study import Study, case_of
 from headwater._sub_periods import split_space
 from headwater._table import Table
-from headwater._threads import thread_count
+from headwater._workers import CheckpointFile, Placement, Workers
 from headwater_core.findings import InputError, show, suggest
 
 _WIDE_INTERVAL = 0.2
@@ -42,13 +43,16 @@ def sensitivity(
     seed: int | None = None,
     threads: int | None = None,
     quiet: bool = False,
+    scheduler: Any = None,
+    checkpoint: CheckpointFile = None,
+    resume: bool = False,
 ) -> Result:
     """First-order and total Sobol indices of the study's ranges, with 95 % intervals, as the table `sensitivity`.
 
     `scores` are columns of GLUE's `members.csv`. The default is the study's, or else NSE, or with no
     observations the mean discharge.
     """
-    case, threads = case_of(study), thread_count(threads)
+    case = case_of(study)
     require_ranges(case, "sensitivity")
     seed, count = chosen_seed(case, seed), case.sensitivity.samples
     # The method needs parameters that vary independently.
@@ -56,14 +60,17 @@ def sensitivity(
     space, _ = split_space(independent, case.glue.sub_periods)
     members = space.members(_sobol.design(sampler("sobol", 2 * len(space), seed)(count)))
     names = ([scores] if isinstance(scores, str) else list(scores)) or list(case.sensitivity.scores)
-    offered = Evaluator(case, case.periods.steps, logarithms=True)(members.take([0]), 1)
+    offered = Evaluator(case, case.periods.steps, logarithms=True)(members.take([0]), Workers(1))
     names = list(dict.fromkeys(names)) or ["nse" if "nse" in offered else MEAN_FLOW]
     if unknown := [name for name in names if name not in offered]:
         where = case.config.root.section("sensitivity").where("scores")
         raise InputError(f"{where}: this study has no score {show(name)}. {suggest(name, offered)}" for name in unknown)
-    with progress_bar(f"Running {members.count:,} sets", members.count, quiet) as advance:
+    with (
+        Placement(threads, scheduler, checkpoint, resume).workers(case, "sensitivity", seed, names) as workers,
+        progress_bar(f"Running {members.count:,} sets", members.count, quiet) as advance,
+    ):
         results = Evaluator(case, case.periods.steps, any("log_nse" in name for name in names))(
-            members, threads, advance
+            members, workers, advance
         )
 
     random = np.random.default_rng(seed)

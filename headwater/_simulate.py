@@ -15,6 +15,7 @@ from headwater._presentation import column_meaning
 from headwater._ranges import parameters_by_name
 from headwater._study import Case, Study, case_of
 from headwater._threads import thread_count
+from headwater._workers import Workers
 from headwater_core import __version__
 from headwater_core.arrays import Floats
 from headwater_core.findings import Findings, InputError, show, suggest
@@ -50,7 +51,7 @@ def simulate(
         raise InputError(unknown or "variables: the list is empty. Name a column of series.csv.")
     places = [known[name] for name in names]
     everything = len(places) * len(case.clock) * members.count
-    _, values = next(series_by_window(case, members, places, thread_count(threads), most_values=everything))
+    _, values = next(series_by_window(case, members, places, Workers(thread_count(threads)), most_values=everything))
     data = {}
     for name, place, series in zip(names, places, values, strict=True):
         if place.variable.is_rate:

@@ -20,7 +20,7 @@ from headwater._strategy_verdict import BEST_SETS, verdict
 from headwater._study import Case, Study, case_of, require_calibration_data
 from headwater._sub_periods import split_space
 from headwater._table import Table
-from headwater._threads import thread_count
+from headwater._workers import CheckpointFile, Placement, Workers
 from headwater_core.arrays import Floats
 from headwater_core.findings import InputError
 from headwater_core.seasons import day_label
@@ -42,20 +42,36 @@ _MEANINGS = {
 }
 
 
-def strategies(study: Study, *, seed: int | None = None, threads: int | None = None, quiet: bool = False) -> Result:
+def strategies(
+    study: Study,
+    *,
+    seed: int | None = None,
+    threads: int | None = None,
+    quiet: bool = False,
+    scheduler: Any = None,
+    checkpoint: CheckpointFile = None,
+    resume: bool = False,
+) -> Result:
     """GLUE for each count of sub-periods, calibrated year by year and on all years, and what the evidence favours."""
-    case, threads = _with_validation(case_of(study)), thread_count(threads)
+    case = _with_validation(case_of(study))
     require_calibration_data(case, "strategies")
     require_ranges(case, "strategies")
-    seed, calibrations = chosen_seed(case, seed), case.strategies.calibration
+    seed = chosen_seed(case, seed)
+    with Placement(threads, scheduler, checkpoint, resume).workers(case, "strategies", seed) as workers:
+        return finish(case, *_compare(case, seed, workers, quiet))
+
+
+def _compare(case: Case, seed: int, workers: Workers, quiet: bool) -> tuple[dict[str, Any], dict[str, Table]]:
+    calibrations, notes = case.strategies.calibration, []
     spaces = {starts: space for space, starts in (split_space(case, wanted) for wanted in case.strategies.sub_periods)}
     rows: list[dict[str, Any]] = []
     by_year, sets, intervals = [], {}, {"observed_m3s": case.observed}
     for starts, space in spaces.items():
-        sample = draw_sample(case, space, calibrations, seed, threads, quiet)
+        sample = draw_sample(case, space, calibrations, seed, workers, quiet)
         weights = [sample.weights(calibration) for calibration in calibrations]
         weightings = list(map(sample.weighting, calibrations, weights))
-        all_bounds = discharge_intervals(case, sample.members, weightings, threads, quiet, medians=len(weightings))
+        all_bounds = discharge_intervals(case, sample.members, weightings, workers, quiet, medians=len(weightings))
+        notes += sample.thinning_notes(weightings)
         count = max(1, len(starts))
         earlier = sum(row["sub_periods"] == count for row in rows) // len(calibrations)
         for calibration, weight, bounds in zip(calibrations, weights, all_bounds, strict=True):
@@ -72,6 +88,7 @@ def strategies(study: Study, *, seed: int | None = None, threads: int | None = N
     table = pd.DataFrame(rows)[list(_MEANINGS)]
     summary = summary_head(case, "strategies", seed)
     summary["strategies"] = verdict(table, case.glue.score) | {"table": table.to_dict("records")}
+    summary["notes"] += notes[:1]
     summary["warnings"] += overridden_warnings(case)
     summary["warnings"] += review_years(case, dict.fromkeys(scorable_years(case), 1)) if by_year else []
     meanings = {
@@ -89,7 +106,7 @@ def strategies(study: Study, *, seed: int | None = None, threads: int | None = N
             "behavioural": _MEANINGS["behavioural"],
         }
         tables["years"] = Table(pd.DataFrame(by_year, columns=list(columns)), columns)
-    return finish(case, summary, tables | sets)
+    return summary, tables | sets
 
 
 def _with_validation(case: Case) -> Case:

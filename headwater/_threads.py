@@ -7,8 +7,12 @@ from numbers import Integral
 from typing import TypeVar
 
 from headwater_core.findings import InputError, show
+from headwater_core.memory import LANES
 
 Task = TypeVar("Task")
+_BATCH_VALUES = 8_000_000  # what a thread holds of series at a time
+_MOST_BLOCKS = 16
+_FEWEST_LANES = 32
 
 
 def thread_count(threads: int | None) -> int:
@@ -18,6 +22,15 @@ def thread_count(threads: int | None) -> int:
     if not isinstance(threads, Integral) or threads < 1:
         raise InputError(f"threads is {show(threads)}. Give a whole number of at least 1.")
     return int(threads)
+
+
+def batches(count: int, values_per_member: int, threads: int) -> list[slice]:
+    """Whole blocks: small enough for memory and a fair share, large enough to hide Python's part."""
+    by_memory = _BATCH_VALUES // (LANES * max(values_per_member, 1))
+    size = LANES * max(1, min(by_memory, count // (LANES * 16 * threads), _MOST_BLOCKS))
+    if count < LANES * threads:  # too few for a block each
+        size = max(_FEWEST_LANES, -(-count // (_FEWEST_LANES * threads)) * _FEWEST_LANES)
+    return [slice(first, min(first + size, count)) for first in range(0, count, size)]
 
 
 def for_each(work: Callable[[Task], None], tasks: Iterable[Task], threads: int) -> None:

@@ -1,6 +1,7 @@
 """One of our process models: its declaration with its kernels, and its set-up for a study."""
 
 import dataclasses
+import importlib
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from functools import cached_property
@@ -78,6 +79,10 @@ class Component(Declaration):
     optional: tuple[str, ...] = ()
     """Variables that hosts are not told of until a study asks for them."""
 
+    def __reduce__(self) -> tuple[Any, ...]:
+        """By name, so that another process uses its own compiled kernels."""
+        return _installed, (self.name,)
+
     @property
     def grid_names(self) -> list[str]:
         return [SCALAR, *([BANDS] if self.on_bands else []), *self.other_grids]
@@ -107,6 +112,10 @@ class Component(Declaration):
             prepared.idle |= {parameter.name: reason for parameter in self.parameters if parameter.sets_start}
             check_values(restart, setup, setup.grid_sizes, inputs.config.root)
         return setup
+
+
+def _installed(name: str) -> Component:
+    return getattr(importlib.import_module(f"bmi_{name}._bmi"), name.upper())
 
 
 @dataclass(frozen=True)

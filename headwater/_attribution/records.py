@@ -7,13 +7,12 @@ import numpy as np
 
 from headwater._attribution.calendar import Calendar
 from headwater._chain import Chain, Place, couplings, result_columns
-from headwater._ensemble import batches
 from headwater._members import Members
 from headwater._presentation import SOURCES
 from headwater._progress import Advance
 from headwater._simulation import budget_terms
 from headwater._study import Case
-from headwater._threads import for_each
+from headwater._threads import batches, for_each
 from headwater_core.arrays import Floats
 from headwater_core.component import Setup
 from headwater_core.members import MemberRunner

@@ -1,16 +1,16 @@
 """What a projection keeps of each member. A batch's series are reduced as soon as they are made."""
 
 from collections.abc import Sequence
+from functools import partial
 
 import numpy as np
 
 from headwater._chain import Chain, result_columns
 from headwater._climate.futures import melt_season, whole_years
-from headwater._ensemble import batches
 from headwater._members import Members
 from headwater._progress import Advance
 from headwater._study import Case
-from headwater._threads import for_each
+from headwater._workers import Job, Workers
 from headwater_core.arrays import Flags, Floats, Integers
 from headwater_core.clock import years_ending
 from headwater_core.seasons import MONTH_STARTS, YEAR_DAYS, days_of_year, month_numbers
@@ -40,10 +40,19 @@ def counted_steps(case: Case, years: Sequence[int]) -> Flags:
     return np.isin(years_ending(case.clock.dates, 1), np.intersect1d(reported_years(case), years))
 
 
+def _total(values: Floats) -> Floats:
+    """Over time, in one order for any number of members: `sum` would round a lone member otherwise."""
+    return np.asarray(np.cumsum(values, axis=0)[-1])
+
+
+def _mean(values: Floats) -> Floats:
+    return _total(values) / len(values)
+
+
 def mean_year(case: Case, series: Floats, steps: Flags) -> Floats:
     """From (time, member)."""
     slot, days = slots_of(case)
-    return np.array([series[steps & (slot == each)].mean(axis=0) for each in range(len(days))])
+    return np.array([_mean(series[steps & (slot == each)]) for each in range(len(days))])
 
 
 def flow_measures(case: Case, flow: Floats, meltwater: Floats, steps: Flags) -> dict[str, Floats]:
@@ -52,8 +61,8 @@ def flow_measures(case: Case, flow: Floats, meltwater: Floats, steps: Flags) -> 
     return {
         "hydrograph": mean_year(case, flow, steps),
         "duration": np.quantile(flow[steps], 1 - EXCEEDANCES / 100, axis=0),
-        "annual_m3s": np.average(flow[steps], axis=0, weights=lengths[steps]),
-        "seasonal_m3s": np.average(flow[in_season], axis=0, weights=lengths[in_season]),
+        "annual_m3s": _total(flow[steps] * lengths[steps, None]) / lengths[steps].sum(),
+        "seasonal_m3s": _total(flow[in_season] * lengths[in_season, None]) / lengths[in_season].sum(),
         "onset_day": onset(mean_year(case, meltwater, steps), slots_of(case)[1], case.config.southern),
     }
 
@@ -72,38 +81,41 @@ def peak_year(years: Integers, annual: Floats) -> Floats:
     """The middle of the wettest 21 years. NaN if those are the first or the last, as the peak may lie beyond."""
     if len(years) < PEAK_WINDOW + 2:
         return np.full(annual.shape[1], np.nan)
-    totals = np.lib.stride_tricks.sliding_window_view(annual, PEAK_WINDOW, axis=0).sum(axis=2)
+    totals = np.lib.stride_tricks.sliding_window_view(annual, PEAK_WINDOW, axis=0).copy().sum(axis=2)
     first = totals.argmax(axis=0)
     return np.where((first > 0) & (first < len(totals) - 1), years[first + PEAK_WINDOW // 2], np.nan)
 
 
 def measure(
-    case: Case, members: Members, steps: Flags, yearly: bool, threads: int, advance: Advance
+    case: Case, members: Members, steps: Flags, yearly: bool, workers: Workers, advance: Advance
 ) -> dict[str, Floats]:
     """`yearly` adds the glacier and runoff by source for each whole calendar year, and the years of their peaks."""
+    return workers.reduced(partial(_prepare, case, steps, yearly), members, advance)
+
+
+def _prepare(case: Case, steps: Flags, yearly: bool, members: Members) -> Job:
     columns = result_columns(case.stages)
     names = ["discharge_m3s", *(name for name in (YEARLY if yearly else _MELT) if name in columns)]
     chain = Chain(case.stages, members, [columns[name] for name in names])
-    parts = batches(members.count, chain.series_count * len(case.clock), threads)
     years, year_of_step = reported_years(case), years_ending(case.clock.dates, 1)
-    results: list[dict[str, Floats]] = [{}] * len(parts)
 
-    def run(position: int) -> None:
-        flow, *rest = chain.run(parts[position], slice(0, len(case.clock))).series
+    def run(part: slice, _: None) -> dict[str, Floats]:
+        flow, *rest = chain.run(part, slice(0, len(case.clock))).series
         others = dict(zip(names[1:], rest, strict=True))
         found = flow_measures(case, flow, sum((others[name] for name in _MELT if name in others), 0 * flow), steps)
         for name, series in others.items() if yearly else ():
             rows = [np.flatnonzero(year_of_step == year) for year in years]
             found[name] = np.array(
-                [case.clock.days[own] @ series[own] if name.endswith("_mm") else series[own[-1]] for own in rows]
+                [
+                    _total(series[own] * case.clock.days[own, None]) if name.endswith("_mm") else series[own[-1]]
+                    for own in rows
+                ]
             )
         if yearly:
             found |= {
                 "peak_water_year": peak_year(years, found["runoff_mm"]),
                 "peak_ice_melt_year": peak_year(years, found["runoff_ice_mm"]),
             }
-        results[position] = found
-        advance(flow.shape[1])
+        return found
 
-    for_each(run, range(len(parts)), threads)
-    return {name: np.concatenate([each[name] for each in results], axis=-1) for name in results[0]}
+    return Job(run, chain.series_count * len(case.clock))

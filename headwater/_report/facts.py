@@ -11,6 +11,7 @@ from headwater_core.periods import describe_years
 def headline_facts(summary: dict[str, Any]) -> list[Facts]:
     makers = (
         ("scores", _scores),
+        ("batch", _basins),
         ("bands", _bands),
         ("snow_cover", _images),
         ("glue", _glue),
@@ -32,6 +33,15 @@ def headline_facts(summary: dict[str, Any]) -> list[Facts]:
     ):
         facts += make_several(summary) if key in summary else ()
     return facts
+
+
+def _basins(summary: dict[str, Any]) -> Facts:
+    basins = summary["batch"]["basins"]
+    shown = [
+        name for name in ("calibration_nse", "validation_nse", "annual_change_percent", "warnings") if name in basins[0]
+    ]
+    rows = [[row["folder"], row["status"], *(number(row[name], ".3g") for name in shown)] for row in basins]
+    return Facts("Basins", ["Folder", "Status", *(name.replace("_", " ") for name in shown)], rows, wide=True)
 
 
 def _bands(summary: dict[str, Any]) -> Facts:

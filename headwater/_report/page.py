@@ -30,6 +30,7 @@ _KINDS = {
     "glue": "GLUE uncertainty analysis",
     "check": "Check of the inputs",
     "trace": "Trace",
+    "batch": "Many basins",
     "bands": "Elevation bands",
     "snow-cover": "Snow cover",
     "project": "Climate projection",

@@ -1,0 +1,169 @@
+"""Headwater's ensembles beside their peers, in one run and on the same work.
+
+pip install spotpy hydrobricks && python benchmarks/speed.py
+"""
+
+import contextlib
+import io
+import tempfile
+import warnings
+from collections.abc import Callable
+from pathlib import Path
+
+import glacier_baselines
+import numpy as np
+import spotpy
+import srm_baselines
+from measure import best_times, data_folder, processor, report, write_study
+
+import headwater
+from headwater._evaluation import Evaluator
+from headwater._members import Members
+from headwater._sampling import Space, sampler
+from headwater._study import Case, read_case
+from headwater._workers import Workers
+from headwater_core.seasons import days_of_year
+
+SRM_MEMBERS, GLACIER_MEMBERS, SLOW_MEMBERS = 100_000, 20_000, 5000
+
+
+def sample(case: Case, count: int) -> Members:
+    return Space(case.ranges).members(sampler("uniform", len(case.ranges), seed=1)(count))
+
+
+def scoring(case: Case, members: Members, threads: int = 1) -> Callable[[], object]:
+    evaluate = Evaluator(case, case.periods.steps)
+    return lambda: evaluate(members, Workers(threads))
+
+
+def scored_flow(case: Case) -> np.ndarray:
+    return np.where(case.periods.steps["calibration"], case.observed, np.nan)
+
+
+def check(case: Case, members: Members, squares: np.ndarray) -> None:
+    """A baseline must give our scores before its time counts."""
+    observed, nse = scored_flow(case), scoring(case, members.take(range(len(squares))))()["nse"]
+    np.testing.assert_allclose(squares, (1 - nse) * np.nansum((observed - np.nanmean(observed)) ** 2), rtol=1e-9)
+
+
+def srm_case(case: Case) -> srm_baselines.Case:
+    setup = case.stages[0]
+    series, days = setup.prepared.series, days_of_year(case.clock.dates)
+    by_day = {name: value.by_day()[days] for name, value in setup.prepared.parameters.items()}
+    constants = ("ddf", "lapse_rate", "recession_x", "recession_y", "initial_discharge_m3s")
+    return srm_baselines.Case(
+        *(series[name] for name in ("temperature", "precip", "cover")),
+        by_day["t_crit"],
+        by_day["rca"],
+        np.asarray(setup.prepared.constants["rise"]),
+        setup.bands.area,
+        scored_flow(case),
+        *(float(by_day[name][0]) for name in constants),
+    )
+
+
+class SpotpySetup:
+    c_snow, c_rain = spotpy.parameter.Uniform(0, 1), spotpy.parameter.Uniform(0, 1)
+
+    def __init__(self, case: srm_baselines.Case) -> None:
+        self.case, self.scored = case, ~np.isnan(case.observed)
+
+    def simulation(self, vector):
+        return srm_baselines.plain_series(self.case, vector[0], vector[1])[self.scored]
+
+    def evaluation(self):
+        return self.case.observed[self.scored]
+
+    def objectivefunction(self, simulation, evaluation):
+        return spotpy.objectivefunctions.nashsutcliffe(evaluation, simulation)
+
+
+def with_spotpy(case: srm_baselines.Case) -> None:
+    with contextlib.redirect_stdout(io.StringIO()):
+        spotpy.algorithms.mc(SpotpySetup(case), dbformat="ram", save_sim=False).sample(SLOW_MEMBERS)
+
+
+def srm(folder: Path) -> None:
+    path = write_study(folder, "durance")
+    case, study = read_case(path), headwater.load(path)
+    more = {"srm.ddf": [2, 6], "srm.lapse_rate": [0.4, 0.8], "srm.t_crit": [0, 3]}
+    wide = read_case(write_study(folder, "durance", ranges={"srm.c_snow": [0, 1], "srm.c_rain": [0, 1], **more}))
+    members, varied, plain = sample(case, SRM_MEMBERS), sample(wide, SRM_MEMBERS), srm_case(case)
+    shared, (c_snow, c_rain) = srm_baselines.shared_inputs(plain), members.columns.values()
+    sets = np.column_stack([varied.columns[name] for name in ("srm.c_snow", "srm.c_rain", *more)])
+    check(case, members, srm_baselines.numpy_across_members(plain, shared, c_snow[:200], c_rain[:200])[0])
+    check(wide, varied, srm_baselines.plain_numba(plain, sets[:200]))
+    check(
+        case, members, np.nansum((srm_baselines.plain_series(plain, c_snow[0], c_rain[0]) - plain.observed) ** 2)[None]
+    )
+    times = best_times(
+        {
+            "one": scoring(case, members),
+            "two": scoring(case, members, 2),
+            "glue": lambda: headwater.glue(study, threads=1, quiet=True),
+            "varied": scoring(wide, varied),
+            "numpy": lambda: srm_baselines.numpy_across_members(plain, shared, c_snow, c_rain),
+            "spotpy": lambda: with_spotpy(plain),
+            "numba": lambda: srm_baselines.plain_numba(plain, sets[:SLOW_MEMBERS]),
+        },
+        repeats=2,
+    )
+    scale = SRM_MEMBERS / SLOW_MEMBERS
+    for name, label in (("one", "SRM"), ("varied", "SRM with five parameters")):
+        report(f"{label}, ns for each member and day", 1e9 * times[name] / SRM_MEMBERS / len(case.clock))
+    report("SRM against NumPy across members", times["numpy"] / times["one"], at_least=4)
+    report("SRM against SPOTPY with a numba SRM", scale * times["spotpy"] / times["one"], at_least=25)
+    report("All of headwater.glue against that NumPy", times["numpy"] / times["glue"], at_least=1.5)
+    report("SRM with five parameters against a numba loop", scale * times["numba"] / times["varied"], at_least=5)
+    report("SRM on two cores against one", times["one"] / times["two"], at_least=1.8)
+
+
+def glacier(folder: Path) -> None:
+    settings = {"lapse_rate": 0.6, "precip_gradient_percent": 2, "pet": "oudin"}
+    path = write_study(folder, "gletsch_calibration", step="day", glacier=settings)
+    case, study = read_case(path), headwater.load(path)
+    members, setup = sample(case, GLACIER_MEMBERS), case.stages[0]
+    plain = glacier_baselines.Case(
+        *(setup.prepared.series[name] for name in ("tmax", "precip", "radiation", "ends_year")),
+        scored_flow(case),
+        np.asarray(setup.prepared.constants["rise"]),
+        setup.bands.area,
+        setup.bands.glacier_area,
+        900 * setup.bands.ice_thickness,
+    )
+    by_name = {column.partition(".")[2]: values for column, values in members.columns.items()}
+    sets, few = np.column_stack([by_name[name] for name in glacier_baselines.PARAMETERS]), members.take(range(4096))
+    check(case, members, glacier_baselines.plain_numba(plain, sets[:20]))
+    times = best_times(
+        {
+            "one": scoring(case, few),
+            "two": scoring(case, few, 2),
+            "numba": lambda: glacier_baselines.plain_numba(plain, sets[:200]),
+            "socont": glacier_baselines.hydrobricks_run(plain, data_folder() / "gletsch" / "forcing.csv", folder),
+        },
+        repeats=2,
+    )
+    long = {"all": scoring(case, members), "calibrate": lambda: headwater.calibrate(study, threads=1, quiet=True)}
+    times |= best_times(long, repeats=1)
+    each = times["one"] / few.count
+    report("Glacier and SIXPAR, ns for each member, band and day", 1e9 * each / len(case.clock) / len(setup.bands))
+    report("Glacier against hydrobricks' Socont", times["socont"] / each, at_least=250)
+    report("Glacier against a numba loop", times["numba"] / 200 / each, at_least=5)
+    report("Time of calibrate against one ensemble", times["calibrate"] / times["all"], at_most=2)
+    report("Glacier on two cores against one", times["one"] / times["two"], at_least=1.8)
+
+
+def hms(folder: Path) -> None:
+    case = read_case(write_study(folder, "durance_hms"))
+    members = sample(case, 1024)
+    times = best_times({"one": scoring(case, members), "two": scoring(case, members, 2)}, repeats=2)
+    report("HMS, ns for each member and day", 1e9 * times["one"] / members.count / len(case.clock))
+    report("HMS on two cores against one", times["one"] / times["two"], at_least=1.8)
+
+
+if __name__ == "__main__":
+    warnings.simplefilter("ignore")
+    print(processor())
+    with tempfile.TemporaryDirectory() as scratch:
+        for part in (srm, glacier, hms):
+            part(Path(scratch))
