@@ -79,7 +79,7 @@ class Sample:
     def thinning_notes(self, weightings: Sequence[Weighting]) -> list[str]:
         return [
             f"Where over {MOST_INTERVAL_SETS:,} sets are behavioural, an interval is from about that many, drawn at"
-            " random. Its bounds are then within about 0.1 percentage points of their levels."
+            " random. The levels of its bounds then have a standard error of 0.05 percentage points."
         ] * any(each.behavioural > MOST_INTERVAL_SETS for each in weightings)
 
 

@@ -48,6 +48,24 @@ def test_the_command_line_starts_without_numba():
 
 
 @pytest.mark.slow
+def test_with_nowhere_to_cache_it_compiles_and_says_so(tmp_path):
+    # As in a read-only install with no home folder: numba finds no place that it may write to.
+    arguments = [str(synthetic(tmp_path, "sixpar")), "--out", str(tmp_path / "out")]
+    code = f"""
+import sys
+from numba.core import caching
+def refuse(self):
+    raise PermissionError
+caching._CacheLocator.ensure_cache_path = refuse
+sys.stderr, sys.argv = sys.stdout, ["headwater", "run", *{arguments!r}]
+from headwater._cli import main
+main()
+"""
+    assert "Compiling the model" in python(code)
+    assert (tmp_path / "out" / "series.csv").exists()
+
+
+@pytest.mark.slow
 @pytest.mark.parametrize("model", ["srm", "glacier"])
 def test_a_second_process_compiles_nothing(tmp_path, model):
     code = f"""
