@@ -99,8 +99,10 @@ class Component(Declaration):
         assert inputs.clock and inputs.bands and inputs.periods
         restart = inputs.states.get(self.name)
         prepared = self.prepare(Context(inputs, inputs.clock, inputs.bands, inputs.periods, settings, leads, restart))
+        defaults = {parameter.name: (parameter.default,) for parameter in self.parameters}
         for name, value in prepared.parameters.items():
-            if name in prepared.idle and settings.given(name):
+            # pymt writes out every default, whether it counts or not.
+            if name in prepared.idle and settings.given(name) and value.values != defaults[name]:
                 settings.section.problem(name, f"{prepared.idle[name]} Remove it.")
             elif reason := prepared.veto(name, abs(value.by_day())):
                 settings.section.problem(name, reason)

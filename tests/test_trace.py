@@ -82,6 +82,7 @@ def test_everything_runs_as_plain_python_with_the_same_results(tmp_path, model):
         tmp_path,
         model,
         1,
+        **({"start": "2001-04-01", "end": "2001-04-10"} if model == "hms" else {}),  # its sub-steps are slow in Python
         glacier={"geometry": "delta_h", "perennial_snow": "transfer"},
         glue={"samples": 5, "nse_min": -1e9, "volume_error_max_percent": 1e9},
     )
