@@ -5,7 +5,7 @@ import math
 from bmi_srm import _equations as eq
 from headwater_core.arrays import Grids, Record, Records
 from headwater_core.common import MM_KM2_PER_DAY_IN_M3S
-from headwater_core.jit import equation
+from headwater_core.jit import equation, routine
 from headwater_core.loop import fill
 from headwater_core.mixing import mix
 from headwater_core.power import raise_lanes
@@ -45,7 +45,13 @@ def _fill_channel(basin: Record, lag: Records, m: int, flow: float) -> None:
 @equation
 def prepare(grids: Grids, n: int) -> None:
     """What follows from the parameters, and holds until they change."""
-    basin, lag = grids[0][0], grids[2]
+    basin, zones, lag = grids[0][0], grids[1], grids[2]
+    for z in range(len(zones)):
+        zone = zones[z]
+        for m in range(n):
+            zone.wetness[m] = eq.zone_precipitation(
+                1.0, zone.rise, basin.precip_factor[m], basin.precip_gradient_percent[m]
+            )
     basin.lag_days = basin.any_storm = basin.any_unstarted = 0.0
     for m in range(n):
         basin.delay[m] = eq.delay_days(basin.lag_hours[m])
@@ -71,7 +77,7 @@ def step(grids: Grids, n: int) -> None:
     elif basin.detail:
         _melt_and_rain(basin, zones, n, True)
     else:
-        _melt_and_rain(basin, zones, n, False)
+        _melt_and_rain_of_each(basin, zones, n)
     _inflow(basin, n)
     if basin.detail:
         fill(basin.starting_water, 0.0, n)
@@ -95,21 +101,28 @@ def step(grids: Grids, n: int) -> None:
         _report_runoff(basin, n)
 
 
+@routine
+def _melt_and_rain_of_each(basin: Record, zones: Records, n: int) -> None:
+    _melt_and_rain(basin, zones, n, False)
+
+
 @equation
 def _melt_and_rain(basin: Record, zones: Records, n: int, detail: bool) -> None:
     """The basin's mean depths of what reaches the ground, and of what the pack takes."""
     for m in range(n):
-        basin.precipitation[m] = basin.rainfall[m] = basin.held_rain[m] = basin.open_rain[m] = 0.0
-        basin.pack_melt[m] = basin.open_melt[m] = basin.joined_pack[m] = 0.0
+        basin.rainfall[m] = basin.open_rain[m] = basin.pack_melt[m] = basin.open_melt[m] = 0.0
+        if detail:
+            basin.precipitation[m] = basin.held_rain[m] = basin.joined_pack[m] = 0.0
     for z in range(len(zones)):
         zone = zones[z]
         weight, rise, cover = zone.band_area / basin.area, zone.rise, zone.cover
         station_temperature, station_precip = zone.temperature, zone.precip
+        if station_precip == 0.0 and not detail:
+            _melt_on_a_dry_day(basin, zone, weight, n)
+            continue
         for m in range(n):
             temperature = station_temperature - basin.lapse_rate[m] * rise
-            precipitation = eq.zone_precipitation(
-                station_precip, rise, basin.precip_factor[m], basin.precip_gradient_percent[m]
-            )
+            precipitation = station_precip * zone.wetness[m]
             melt = eq.potential_melt(temperature, basin.ddf[m])
             rain = eq.rain_of(precipitation, temperature, basin.t_crit[m])
             new_snow = zone.new_snow[m] + (precipitation - rain)
@@ -129,6 +142,18 @@ def _melt_and_rain(basin: Record, zones: Records, n: int, detail: bool) -> None:
                 basin.precipitation[m] += weight * precipitation
                 basin.held_rain[m] += weight * rain * held
                 basin.joined_pack[m] += (weight * cover) * new_melt
+
+
+@equation
+def _melt_on_a_dry_day(basin: Record, zone: Record, weight: float, n: int) -> None:
+    """The same sums without their zeros, in half the time."""
+    rise, cover, station_temperature = zone.rise, zone.cover, zone.temperature
+    for m in range(n):
+        melt = eq.potential_melt(station_temperature - basin.lapse_rate[m] * rise, basin.ddf[m])
+        new_melt = min(zone.new_snow[m], melt)
+        zone.new_snow[m] -= new_melt
+        basin.pack_melt[m] += (weight * cover) * melt
+        basin.open_melt[m] += (weight * (1.0 - cover)) * new_melt
 
 
 @equation

@@ -157,6 +157,7 @@ VARIABLES = (
     band_flux("band_new_melt", "Melt of new snow, μ", "out"),
     band_flux("band_pack_melt", "Melt of the observed pack, m·S"),
     band_value("band_storage", "mm", "New snow", "stored"),
+    scratch("wetness", "The zone's precipitation for each mm of the weather's", BANDS),
     scratch("open_rain", "Rain that counts"),
     scratch("open_melt", "Melt of new snow on open ground"),
     scratch("delay", "The lag in days"),
