@@ -107,7 +107,7 @@ def srm(folder: Path) -> None:
             "spotpy": lambda: with_spotpy(plain),
             "numba": lambda: srm_baselines.plain_numba(plain, sets[:SLOW_MEMBERS]),
         },
-        repeats=2,
+        repeats=3,
     )
     scale = SRM_MEMBERS / SLOW_MEMBERS
     for name, label in (("one", "SRM"), ("varied", "SRM with five parameters")):
@@ -163,7 +163,7 @@ def hms(folder: Path) -> None:
 
 
 if __name__ == "__main__":
-    warnings.simplefilter("ignore")
+    warnings.showwarning = lambda *_: None  # hydrobricks resets the filters
     print(processor())
     with tempfile.TemporaryDirectory() as scratch:
         for part in (srm, glacier, hms):

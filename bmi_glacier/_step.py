@@ -1,5 +1,7 @@
 """One step of the glacier model for the first n members of a block. BMI and ensembles both call `step`."""
 
+import math
+
 from bmi_glacier import _equations as eq
 from bmi_glacier._geometry import redistribute_year, scale_ice, transfer_snow
 from bmi_glacier._table import ICE_MM_PER_M
@@ -9,6 +11,7 @@ from headwater_core.jit import equation, routine
 from headwater_core.loop import fill
 
 _M_PER_ICE_MM = 1 / ICE_MM_PER_M
+_ROUNDING = 1e-9
 
 
 @equation
@@ -37,10 +40,12 @@ def prepare(grids: Grids, n: int) -> None:
         basin.glacier_lapse[m] = basin.lapse_rate[m] * basin.lapse_amplification[m]
         basin.days_per_mm[m] = 1.0 / basin.ddf_snow[m]
     for b in range(len(bands)):
-        band, has_ice = bands[b], False
+        band, has_ice, melts_from = bands[b], False, math.inf
         for m in range(n):
             has_ice |= band.ice_area[m] > 0.0
-        band.has_ice = has_ice
+            cooling = min(basin.lapse_rate[m] * band.rise, basin.glacier_lapse[m] * band.rise)
+            melts_from = min(melts_from, basin.t_threshold[m] + cooling)
+        band.has_ice, band.frozen_below = has_ice, melts_from - _ROUNDING
 
 
 @equation
@@ -78,6 +83,9 @@ def _step_bands(basin: Record, bands: Records, n: int, detail: bool) -> bool:
     shrunk = False
     for b in range(len(bands)):
         band = bands[b]
+        if not detail and band.tmax < band.frozen_below and not basin.ends_year:
+            _step_frozen(basin, band, n)
+            continue
         _step_ground(basin, band, n, detail)
         if band.has_ice:
             if _step_glacier(basin, band, n, detail) and not basin.moves_ice:
@@ -116,6 +124,26 @@ def _sum_ice_area(basin: Record, bands: Records, n: int) -> None:
         band = bands[b]
         for m in range(n):
             basin.total_ice_area[m] += band.ice_area[m]
+
+
+@equation
+def _step_frozen(basin: Record, band: Record, n: int) -> None:
+    """Where no member has rain or melt: the same sums as below without their zeros, in a fraction of the time."""
+    rise, band_area, precip, tmean = band.rise, band.band_area, band.precip * basin.days, (band.tmin + band.tmax) / 2
+    slope, offset = evaporation_line(basin.hargreaves > 0.0, basin.radiation, band.tmax - band.tmin)
+    for m in range(n):
+        basin.pet[m] += potential_evaporation(tmean - basin.lapse_rate[m] * rise, band_area * slope, offset)
+        basin.step_ice_area[m] += band.ice_area[m]
+    if precip == 0.0 and basin.month_precip > 0.0:
+        return
+    full_area = band_area if band_area > 0.0 else 1.0
+    gradient_share = precip / basin.month_precip if basin.month_precip > 0.0 else 1.0
+    for m in range(n):
+        added, area = basin.precip_gradient_mm_per_month[m] * gradient_share, band.ice_area[m]
+        snow = eq.band_precipitation(precip, added, rise, basin.precip_factor[m], basin.precip_gradient_percent[m])
+        band.ground_snow[m] = band.ground_snow[m] + snow if area < full_area else 0.0
+        band.glacier_snow[m] = band.glacier_snow[m] + snow if area > 0.0 else 0.0
+        basin.mass_balance[m] += area * snow
 
 
 @equation

@@ -105,6 +105,7 @@ VARIABLES = (
     Variable("month_precip", Role.CALENDAR, "The month's mean precipitation in a daily run; 0 in a monthly one"),
     Variable("hargreaves", Role.CONSTANT, "Whether evaporation is Hargreaves's, not Oudin's"),
     Variable("pet_is_given", Role.CONSTANT, "Whether evaporation is passed on"),
+    scratch("frozen_below", "The weather's Tmax below which no member has rain or melt here", BANDS, shared=True),
     Variable("first_area", Role.CONSTANT, "Glacier area at the start", grid=BANDS),
     Variable("first_thickness", Role.CONSTANT, "Ice thickness at the start", grid=BANDS),
     Variable("reference_area", Role.CONSTANT, "A₀ of the Δh method", grid=BANDS),

@@ -1,5 +1,6 @@
 """A model's components, run one after the other for a batch of members."""
 
+import functools
 from collections.abc import Sequence
 from typing import Any, NamedTuple
 
@@ -13,6 +14,8 @@ from headwater_core.component import Setup
 from headwater_core.members import MemberRunner, Scoring
 from headwater_core.stage import Stage
 from headwater_core.variables import SCALAR, Role, Variable
+
+_HANDED_STEPS = 1024  # what one component hands to the next at a time stays in the cache
 
 
 class Place(NamedTuple):
@@ -66,6 +69,18 @@ def _runner(stage: Stage, *arguments: Any) -> MemberRunner | ExternalRunner:
     return MemberRunner(stage, *arguments)
 
 
+def _together(fed: list[Floats]) -> Floats:
+    """As (input, time, member). They are mostly the last rows of one array already, which saves a large copy."""
+    whole = fed[0].base
+    if isinstance(whole, np.ndarray) and whole.shape[1:] == fed[0].shape and len(whole) >= len(fed):
+        last = whole[-len(fed) :]
+        if all(
+            own.shape == row.shape and own.ctypes.data == row.ctypes.data for own, row in zip(fed, last, strict=True)
+        ):
+            return last
+    return np.stack(np.broadcast_arrays(*fed))
+
+
 class Chain:
     def __init__(
         self,
@@ -109,21 +124,27 @@ class Chain:
 
     def run(self, members: slice, times: slice, states: Sequence[Floats] | None = None) -> Outcome:
         """Go on from the `states` of an earlier outcome, or start afresh. Threads may call this at once."""
-        series = {place: values[times] for place, values in self._shared_series.items()}
-        reached = list(self._shared_states)
-        for stage in range(self._first_varied, len(self.runners)):
-            sums, state = self._run_stage(stage, series, members, times, states[stage] if states else None)
-            reached.append(state)
         wanted = np.empty((len(self._outputs), times.stop - times.start, members.stop - members.start))
-        for row, place in enumerate(self._outputs):
-            wanted[row] = series[place]
-        return Outcome(wanted, sums, reached)
+        handed_on = len(self.runners) - self._first_varied > 1 and not self._has_external
+        length, totals = _HANDED_STEPS if handed_on else wanted.shape[1], []
+        for first in range(times.start, times.stop, length):
+            window = slice(first, min(first + length, times.stop))
+            series = {place: values[window] for place, values in self._shared_series.items()}
+            reached = list(self._shared_states)
+            for stage in range(self._first_varied, len(self.runners)):
+                sums, state = self._run_stage(stage, series, members, window, states[stage] if states else None)
+                reached.append(state)
+            for row, place in enumerate(self._outputs):
+                wanted[row, first - times.start : window.stop - times.start] = series[place]
+            states = reached
+            totals.append(sums)
+        return Outcome(wanted, functools.reduce(np.add, totals), reached)
 
     def _run_stage(
         self, stage: int, series: dict[Place, Floats], members: slice, times: slice, state: Floats | None
     ) -> tuple[Floats, Floats]:
         fed = [series[place] for place in self._feeds[stage].values()]
-        feed = np.stack(np.broadcast_arrays(*fed)) if fed else None
+        feed = _together(fed) if fed else None
         batch = self.runners[stage].run(members, times, feed, state)
         if feed is not None and self._has_external:
             # A failure above must show below, even where a min or a max would swallow its NaN.

@@ -80,9 +80,10 @@ class GlacierScorer:
         if not self.places:
             return {}
         # Running sums add in the same order for any number of members.
-        so_far = np.cumsum(series[0] * self._days[:, None], axis=0)
         firsts, ends = (np.searchsorted(self._year_of_step, self._years, side) for side in ("left", "right"))
-        annual = so_far[ends - 1] - np.where(firsts[:, None] > 0, so_far[firsts - 1], 0.0)
+        annual = np.array(
+            [np.cumsum(series[0, own] * self._days[own, None], axis=0)[-1] for own in map(slice, firsts, ends)]
+        )
         scores = {"mass_balance_mm_we": _mean(annual)}
         if self.observed:
             observed = np.array(list(self.observed.values()))
