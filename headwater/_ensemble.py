@@ -1,5 +1,6 @@
 """The series of many members, a window of time after another."""
 
+import itertools
 from collections.abc import Iterator, Sequence
 from functools import partial
 from typing import Any
@@ -46,7 +47,7 @@ def series_by_window(
     values = np.empty((len(outputs), length, members.count))
     for first in range(0, steps, length):
         times = slice(first, min(first + length, steps))
-        tasks = [(part, (times, state)) for part, state in zip(parts, states, strict=True)]
+        tasks = zip(parts, zip(itertools.repeat(times), states), strict=True)  # lazily: old states go one by one
         for position, outcome in enumerate(workers.each(prepare, job, members, tasks)):
             values[:, : times.stop - times.start, parts[position]] = outcome.series
             states[position] = outcome.states if times.stop < steps else None

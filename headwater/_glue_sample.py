@@ -52,7 +52,7 @@ class Sample:
         weights = np.zeros((len(self.spans(calibration)), self.members.count))
         for row, span in enumerate(self.spans(calibration)):
             weight = np.maximum(self.likelihood(span) - floor, 1e-12) if settings.weights == "likelihood" else 1.0
-            weights[row] = np.where(self.passes(span, threshold), weight, 0.0)
+            np.copyto(weights[row], weight, where=self.passes(span, threshold))
         return weights
 
     def weighting(self, calibration: str, weights: Floats) -> Weighting:
@@ -72,9 +72,9 @@ class Sample:
         return Weighting(own, row_of_step, case.glue.weights == "equal", members, int(counts[0]))
 
     @cached_property
-    def _lots(self) -> Floats:
+    def _lots(self) -> np.ndarray:
         """A draw for each set, the same for every interval, so that thinned intervals share most of their sets."""
-        return np.random.default_rng(0).random(self.members.count)
+        return np.random.default_rng(0).random(self.members.count, np.float32)
 
     def thinning_notes(self, weightings: Sequence[Weighting]) -> list[str]:
         return [

@@ -4,7 +4,7 @@ import collections
 import hashlib
 import json
 import os
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import Future, ThreadPoolExecutor
 from contextlib import ExitStack, closing, contextmanager
 from pathlib import Path
@@ -44,12 +44,12 @@ class Workers:
         self.parallel = _cluster.worker_threads(client) if client else threads
         self.checkpoint: Checkpoint | None = None
 
-    def each(self, prepare: Prepare, job: Job, members: Members, tasks: Sequence[tuple[slice, Any]]) -> Iterator[Any]:
+    def each(self, prepare: Prepare, job: Job, members: Members, tasks: Iterable[tuple[slice, Any]]) -> Iterator[Any]:
         """The results in order. `job` is `prepare(members)`; a cluster prepares each batch for itself."""
         if self._client:
             batches = ((members.take(range(part.start, part.stop)), extra) for part, extra in tasks)
             yield from _cluster.run_remotely(self._client, prepare, batches, _AHEAD * max(self.parallel, 16))
-        elif self.threads == 1 or len(tasks) == 1:
+        elif self.threads == 1 or members.count == 1:
             yield from (job.run(*task) for task in tasks)
         else:
             yield from self._on_threads(job, tasks)
