@@ -14,6 +14,7 @@ from headwater._folder import LAST_FILE
 from headwater._provenance import arguments_section, file_summary_head
 from headwater._result import Result, finish
 from headwater._table import Table
+from headwater_core import __version__
 from headwater_core.findings import InputError
 
 _TEXTS = {
@@ -69,11 +70,11 @@ def run_batch(
 
 
 def _folders(studies: Sequence[Path]) -> list[str]:
-    """A study's file name or, where several share one, its folder's."""
-    alike = len({study.stem for study in studies}) < len(studies)
+    """Each study's folder and file name, so that it does not depend on which others are listed."""
     names: dict[str, str] = {}
     for study in studies:
-        name = re.sub(r"[^\w-]", "_", study.absolute().parent.name if alike else study.stem) or "basin"
+        parts = study.absolute().parent.name, *([] if study.stem == "study" else [study.stem])
+        name = re.sub(r"[^\w-]", "_", "-".join(parts)) or "basin"
         while name.casefold() in names:
             name += f"-{len(names) + 1}"
         names[name.casefold()] = name
@@ -89,7 +90,8 @@ def _finished(command: str, study: Path, folder: Path, seed: int | None) -> dict
     except (OSError, ValueError, KeyError):
         return None
     fits = same and study.name in digests and summary["command"] == command and seed in (None, summary["seed"])
-    return summary if fits else None
+    whole = all((folder / f"{name}.{kind}").is_file() for name in summary["tables"] for kind in ("csv", "nc"))
+    return summary if fits and whole and summary["headwater_version"] == __version__ else None
 
 
 def _figures(summary: dict[str, Any]) -> dict[str, float]:

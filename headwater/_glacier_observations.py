@@ -14,7 +14,7 @@ from headwater_core.tables.opening import open_table
 from headwater_core.tables.source import read_source
 from headwater_core.tables.units import AREA, BALANCE
 
-_YEAR = Column("year", "year", bounds=(1, 9999), complete=True)
+_YEAR = Column("year", "year", also=("water_year", "balance_year", "end_date", "end_date_of_observation"))
 _YEAR_FORMS = re.compile(r"(?:\d{4}[-/]|\d\d?[./]\d\d?[./])?(\d{4})(?:[.,]0+)?|(\d{4})-\d\d-\d\d(?: 00:00:00)?")
 """A year, a span like 2000/2001, or the date on which it ends."""
 _BALANCE = Column("annual_mm_we", "annual", BALANCE, (-9990, 9990))

@@ -133,6 +133,10 @@ def test_snow_cover_may_have_remarks_and_another_form_of_accents(tmp_path):
     "content",
     [
         "date,Temp (°F),Precip [in]\n2001-01-12,50,2",
+        "date T P\n(-) (K) (cm)\n2001-01-12 283.15 5.08",
+        "date T P\n     K cm\n2001-01-12 283.15 5.08",
+        "date,T,P\n# ,K,cm\n2001-01-12,283.15,5.08",
+        "date T P\n# date K cm\n2001-01-12 283.15 5.08",
         "date,temp_K,prcp_cm\n2001-01-12,283.15,5.08",
         "date,tas,pr\nname,air,total\n,K,m\n2001-01-12,283.15,0.0508",
     ],
@@ -258,3 +262,22 @@ def test_what_is_past_the_limits_is_refused(tmp_path, name, content, message):
     (tmp_path / name).write_text(content())
     with pytest.raises(headwater.InputError, match=message):
         headwater.load(study)
+
+
+def test_a_water_year_is_no_calendar_year(tmp_path):
+    with pytest.raises(headwater.InputError, match="no column 'date'"):
+        read(tmp_path, "water_year,month,day,T,P\n2002,10,1,0,0\n2002,10,2,0,0")
+
+
+def test_a_unit_within_a_named_header(tmp_path):
+    assert read(tmp_path, "date,T,Fall (cm) sum\n2001-01-12,1,2", columns={"precip": "Fall (cm) sum"})[0, 1] == 20
+
+
+@pytest.mark.parametrize(
+    ("header", "form", "settings"),
+    [("Date,Time", "2001-01-01,{:02}:00", {}), ("date", "20010101{:02}", {"date_format": "%Y%m%d%H"})],
+)
+def test_hours_apart_or_by_a_format(tmp_path, header, form, settings):
+    study = synthetic(tmp_path, "hms", step="hour", observed=None, forcing={"weather": {"file": "w", **settings}})
+    (tmp_path / "w").write_text(f"{header},T,P\n" + "".join(f"{form.format(n)},20,{n}\n" for n in range(24)))
+    assert headwater.run(headwater.load(study)).series["precipitation_mm"].tolist() == pytest.approx(range(24))

@@ -82,19 +82,27 @@ def split_cells(text: str, file_name: str, hits: Hits) -> Cells:
     _, first, delimiter = find_header(text, hits)
     if first < 0:
         raise InputError(f"{file_name} is empty. Give a table with a header row.")
-    body = [_prepared(line, delimiter) for line in text.split("\n")[first:]]
+    body = text.split("\n")[first:]
+    if delimiter == " ":
+        body = [_prepared(body[0], delimiter), *(line.strip().replace("\t", " ") for line in body[1:])]
     reader = csv.reader((line + "\n" for line in body), delimiter=delimiter, skipinitialspace=True)
-    rows, numbers, commented = [], [], []
+    rows: list[list[str]] = []
+    numbers, commented = [], []
     try:
         header = [cell.strip() for cell in next(reader)]
         for raw in reader:
             row = [cell.strip() for cell in raw]
+            if not rows and _is_units_comment(row, len(header)):
+                row[0] = row[0].lstrip("# ")
+                row = row[len(row) - len(header) :]
             if _is_comment(row):
                 if any(parse_number(cell, "point") is not None for cell in row[1:]):
                     commented.append(first + reader.line_num)
             elif any(row) and row != header:
                 if len(row) > len(header) and delimiter == ",":
                     row = _with_last_text_whole(row, len(header), body[reader.line_num - 1])
+                if delimiter == " " and not rows and len(row) == len(header) - 1 and all(map(_is_label, row)):
+                    row = ["", *row]  # units with nothing under the date
                 rows.append(row + [""] * (len(header) - len(row)))
                 numbers.append(first + reader.line_num)
                 check_size(file_name, 0, len(rows) * len(header))
@@ -120,6 +128,14 @@ def without_label_rows(cells: Cells) -> Cells:
         if widths or any(map(is_unit, units)) or all(cell[:1] in "([" for cell in row):
             return replace(cells.take(range(count, len(cells.rows))), units=units)
     return cells
+
+
+def _is_label(cell: str) -> bool:
+    return not cell[:1].isdigit() and is_unit(cell.strip("()[]"))
+
+
+def _is_units_comment(row: list[str], width: int) -> bool:
+    return _is_comment(row) and len(row) in (width, width + 1) and _is_label(row[-1]) and len(row[0]) < 15
 
 
 def _is_comment(row: list[str]) -> bool:

@@ -21,6 +21,8 @@ class Column:
     """The unit to suggest for a value above the bounds."""
     complete: bool = False
     """Gaps are errors, so marking a value as missing is no remedy."""
+    also: tuple[str, ...] = ()
+    """More usual names, which hold in this table only."""
 
 
 DATE = Column("date", "date")
@@ -29,7 +31,7 @@ YEAR, MONTH, DAY, DAY_OF_YEAR, HOUR = DATE_PARTS
 
 _USUAL = {
     "date": "dates datetime date_time date/time time timestamp datum fecha datesr system:time_start дата 日期 时间",
-    "year": "yr yyyy années année annee jahr año water_year end_date end_date_of_observation год 年 年份",
+    "year": "yr yyyy années année annee jahr año год 年 年份",
     "month": "mnth mon mo mm mois monat mes месяц 月 月份",
     "day": "dy dd jour tag día dia день 日",
     "doy": "day_of_year dayofyear jday yday julian_day",
@@ -56,6 +58,7 @@ _USUAL = {
     "latitude": "lat",
     "longitude": "lon",
 }
+_INNER = re.compile(r"[(\[]([^()\[\]]*)[)\]]")
 _BRACKETS = re.compile(r"(.+?)(?:\s*[(\[]([^()\[\]]*)[)\]]|,\s+(\S.*))")
 
 
@@ -94,10 +97,11 @@ def match(header: str, column: Column, wanted: str | None = None) -> Match | Non
     asked, whole = plain_name(wanted or column.header), plain_name(header)
     if wanted is not None or column.name not in _USUAL:
         if asked == whole:
-            return Match(0, _name_and_units(header, column.quantity)[1])
+            inner = [text for text in _INNER.findall(header[:200]) if column.quantity.conversion(text)]
+            return Match(0, inner[0] if inner else _name_and_units(header, column.quantity)[1])
         name, units = _without_brackets(header)
         return Match(1, units * (column.quantity is not COUNT)) if name == asked else None
     name, units = _name_and_units(header, column.quantity)
     if asked == whole or name == column.name:
         return Match(int(asked != whole), units)
-    return Match(2, units) if name.replace(".", "") in _USUAL[column.name].split() else None
+    return Match(2, units) if name.replace(".", "") in (*_USUAL[column.name].split(), *column.also) else None

@@ -61,7 +61,13 @@ def read_dates(table: Table, by_hour: bool = False) -> Dates | None:
 
 
 def _with_hours(table: Table, cells: list[str], dates: Dates) -> Dates | None:
-    cells = table.texts(HOUR) if table.has(HOUR) else cells
+    times = [n for n, text in enumerate(table.cells.header) if text.lower() == "time" and text != table.header_of(DATE)]
+    if times and not table.has(HOUR):
+        table.assign(HOUR, times[0])
+    if table.has(HOUR):
+        cells = table.texts(HOUR)
+    elif table.source.date_format:
+        cells = [f"{datetime.datetime.strptime(cell, table.source.date_format):%Y-%m-%d %H:%M}" for cell in cells]
     found = [(_HOUR_ALONE if table.has(HOUR) else _HOUR_IN_DATE).search(cell) for cell in cells]
     table.report(
         np.array([each is None for each in found]),
@@ -70,9 +76,9 @@ def _with_hours(table: Table, cells: list[str], dates: Dates) -> Dates | None:
     if None in found:
         return None
     hours = [int(each[1]) % 12 + 12 * (each[2] == "PM") if each[2] else int(each[1]) for each in found if each]
-    times = dates + np.array(hours, "m8[h]")
-    table.report_repeats(times, "hour")
-    return times
+    starts = dates + np.array(hours, "m8[h]")
+    table.report_repeats(starts, "hour")
+    return starts
 
 
 def _date_cells(table: Table) -> list[str] | None:
