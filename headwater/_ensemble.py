@@ -17,7 +17,7 @@ from headwater_core.arrays import Floats
 from headwater_core.component import Setup
 from headwater_core.stage import Stage
 
-_WINDOW_VALUES = 16_000_000
+_WINDOW_VALUES = 8_000_000
 
 
 def _prepare(stages: Sequence[Stage], outputs: Sequence[Place], length: int, members: Members) -> Job:
