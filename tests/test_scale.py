@@ -80,7 +80,10 @@ def test_a_worker_may_end_in_mid_run(cluster, tmp_path):
 def running(arguments, out):
     """The command, once it has finished a block."""
     child = subprocess.Popen(
-        [sys.executable, "-m", "headwater", *map(str, arguments), "--quiet"], stderr=subprocess.PIPE
+        [sys.executable, "-m", "headwater", *map(str, arguments), "--quiet"],
+        stderr=subprocess.PIPE,
+        # A background job inherits an ignored SIGINT.
+        preexec_fn=(lambda: signal.signal(signal.SIGINT, signal.SIG_DFL)) if sys.platform != "win32" else None,
     )
     checkpoint = out / "unfinished.checkpoint"
     while child.poll() is None and not (checkpoint.exists() and checkpoint.stat().st_size > 1000):
