@@ -1,12 +1,12 @@
 """Batches of members on dask.distributed. Everything travels with the task, so workers need no shared disk."""
 
-import collections
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 from importlib.util import find_spec
 from typing import Any
 
 from headwater._members import Members
+from headwater._threads import in_order
 from headwater_core import __version__
 from headwater_core.findings import InputError
 
@@ -44,16 +44,10 @@ def run_remotely(
 
     # As a task, and not as scattered data, so that the scheduler can make it again if its worker dies.
     shared = client.submit(_unpack, cloudpickle.dumps(prepare), __version__, pure=False)
-    pending: collections.deque[Any] = collections.deque()
     try:
-        for task in tasks:
-            pending.append(client.submit(_run, shared, cloudpickle.dumps(task), pure=False))
-            if len(pending) >= ahead:
-                yield pending.popleft().result()
-        while pending:
-            yield pending.popleft().result()
+        yield from in_order((client.submit(_run, shared, cloudpickle.dumps(task), pure=False) for task in tasks), ahead)
     finally:
-        client.cancel([shared, *pending])
+        shared.cancel()
 
 
 def _unpack(packed: bytes, version: str) -> Any:

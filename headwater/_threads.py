@@ -1,10 +1,11 @@
 """Sharing work among threads. Kernels release the GIL, and no result depends on who computed it."""
 
+import collections
 import os
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import ThreadPoolExecutor
 from numbers import Integral
-from typing import TypeVar
+from typing import Any, TypeVar
 
 from headwater_core.findings import InputError, show
 from headwater_core.memory import LANES
@@ -31,6 +32,21 @@ def batches(count: int, values_per_member: int, threads: int) -> list[slice]:
     if count < LANES * threads:  # too few for a block each
         size = max(_FEWEST_LANES, -(-count // (_FEWEST_LANES * threads)) * _FEWEST_LANES)
     return [slice(first, min(first + size, count)) for first in range(0, count, size)]
+
+
+def in_order(futures: Iterable[Any], ahead: int) -> Iterator[Any]:
+    """Their results. Futures are taken, and so started, at most `ahead` before their turn; a stop cancels the rest."""
+    pending: collections.deque[Any] = collections.deque()
+    try:
+        for future in futures:
+            pending.append(future)
+            if len(pending) >= ahead:
+                yield pending.popleft().result()
+        while pending:
+            yield pending.popleft().result()
+    finally:
+        for future in pending:
+            future.cancel()
 
 
 def for_each(work: Callable[[Task], None], tasks: Iterable[Task], threads: int) -> None:

@@ -1,11 +1,10 @@
 """Who runs a workflow's batches of members: threads or a cluster, behind an optional checkpoint."""
 
-import collections
 import hashlib
 import json
 import os
 from collections.abc import Callable, Iterable, Iterator
-from concurrent.futures import Future, ThreadPoolExecutor
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import ExitStack, closing, contextmanager
 from pathlib import Path
 from typing import Any, NamedTuple, TypeAlias
@@ -18,7 +17,7 @@ from headwater._members import Members
 from headwater._progress import Advance
 from headwater._provenance import summary_head
 from headwater._study import Case
-from headwater._threads import batches, thread_count
+from headwater._threads import batches, in_order, thread_count
 from headwater_core.arrays import Floats
 from headwater_core.component import Setup
 from headwater_core.findings import InputError
@@ -52,20 +51,8 @@ class Workers:
         elif self.threads == 1 or members.count == 1:
             yield from (job.run(*task) for task in tasks)
         else:
-            yield from self._on_threads(job, tasks)
-
-    def _on_threads(self, job: Job, tasks: Iterable[tuple[slice, Any]]) -> Iterator[Any]:
-        pool = ThreadPoolExecutor(self.threads)
-        pending: collections.deque[Future[Any]] = collections.deque()
-        try:
-            for task in tasks:
-                pending.append(pool.submit(job.run, *task))
-                if len(pending) >= _AHEAD * self.threads:
-                    yield pending.popleft().result()
-            while pending:
-                yield pending.popleft().result()
-        finally:
-            pool.shutdown(cancel_futures=True)
+            with ThreadPoolExecutor(self.threads) as pool:
+                yield from in_order((pool.submit(job.run, *task) for task in tasks), _AHEAD * self.threads)
 
     def reduced(self, prepare: Prepare, members: Members, advance: Advance) -> dict[str, Floats]:
         """For a job that gives named arrays with its members last: those of all members."""
