@@ -25,16 +25,18 @@ _FIT_DAYS, _POOL_DAYS = 50, 15  # on either side of the date
 _MOST_FITTED, _MOST_DRAWN = 600, 256
 _OFFSET = 0.02  # of the mean flow
 
-# The predictors: a constant, the errors of the windows, five of the last days, any snow, and four changes since.
+# The predictors: a constant, the errors of the windows, five of the last days, any snow, and six changes since.
 _WINDOWS = (1, 10, 60, 365, MEMORY_DAYS)
-_ERRORS, _RECENT, _SNOW, _CHANGES = slice(1, 6), slice(1, 4), slice(11, None), slice(-4, None)
+_ERRORS, _RECENT, _SNOW, _CHANGES = slice(1, 6), slice(1, 4), slice(11, None), slice(-6, None)
 # Where there is little to fit, this share of each window's error goes on, and fades over so many days.
 _SHARES, _FADING_DAYS = np.array([1, 1, 0.8, 0.3, 0.5]), np.array([5, 25, 30, 300, 2000])
 _SHARE_OF_SNOW = 0.6
-_SHARE_OF_SPREAD = 0.9  # of the runs'; the rest is noise in the weather's record, which the errors hold too
+_SHARE_OF_SPREAD = 0.85  # of the runs'; the rest is noise in the weather's record, which the errors hold too
 _MONTH = 30.0
 _UNREST = 3.5
-_DRIFT = 0.05  # of a bias that no earlier year has shown
+_DRIFT = 0.4  # a bias that no earlier year has shown, as a share of the variation among the years' flows
+_USUAL_VARIATION, _USUAL_YEARS = 0.2, 2  # what a short record's variation is drawn toward, and with the weight of
+_FORGETTING_YEARS = 12
 _USUAL_ERROR, _USUAL_LASTING_ERROR, _USUAL_DAYS = 0.25, 0.15, 15.0
 Array = NDArray[np.floating[Any]]
 
@@ -68,7 +70,7 @@ class ErrorModel:
         self._origin = min(max(self.last_reading or 0, len(errors) - LATEST_READING_DAYS, 1), len(errors) - 1)
         self._late = len(errors) - 1 - self._origin
         self._leads = np.arange(1, self._late + days + 1)
-        self._errors = errors
+        self._errors, self._drift = errors, _DRIFT * _variation(past.simulated + self._offset)
 
         years, apart = np.divmod(self._origin - readings + YEAR_LENGTH / 2, YEAR_LENGTH)
         years, apart = years.astype(np.int64), np.where(years <= _MOST_YEARS, abs(apart - YEAR_LENGTH / 2), np.inf)
@@ -112,7 +114,7 @@ class ErrorModel:
         y = np.where(is_known, errors, 0) - (x @ prior[..., None])[..., 0]
         # Neighbouring dates share most of their errors, the more so at long leads.
         alike = np.clip(1.5 * knots, 2, 2 * _FIT_DAYS) * len(origins) / max(len(np.unique(years)), 1) / (2 * _FIT_DAYS)
-        flows = np.where(is_known, np.exp(logs / 2), 0)
+        flows = np.where(is_known, np.exp(logs / 2 - years / _FORGETTING_YEARS), 0)
         flows /= np.maximum(flows.sum(1) / np.maximum(is_known.sum(1), 1), 1e-12)[:, None]
         left = y
         for _ in range(3):  # reweighting brings the fit near that of least absolute errors
@@ -165,7 +167,7 @@ class ErrorModel:
         traces = self._random_errors(repeats * weathers * sets, of_sets, generator).reshape(repeats, *updated.shape)
         traces *= unrest
         traces += updated
-        drift = generator.normal(0, _DRIFT, (*traces.shape[:-1], 1)).astype(np.float32)
+        drift = generator.normal(0, self._drift, (*traces.shape[:-1], 1)).astype(np.float32)
         traces += (drift - drift.mean()) * -np.expm1(-self._leads / _MONTH, dtype=np.float32)
         return np.maximum(np.exp(traces) - self._offset, 0).reshape(-1, len(self._leads)).astype(np.float64)
 
@@ -185,13 +187,22 @@ class ErrorModel:
 
 def _prior(leads: Integers, known: int) -> tuple[Floats, Floats]:
     """The mean and the standard deviation of each coefficient, by (lead, predictor)."""
-    days, mean = leads[:, None], np.zeros((len(leads), known + 4))
+    days, mean = leads[:, None], np.zeros((len(leads), known - _CHANGES.start))
     mean[:, _ERRORS] = _SHARES * np.exp(-days / _FADING_DAYS)
     mean[:, :known][:, _SNOW] = _SHARE_OF_SNOW * -np.expm1(-days / 20)
     near = np.exp(-days / _MONTH)  # at long leads, a few years would fit noise
     sd = np.broadcast_to(0.02 + 0.48 * near, mean.shape).copy()
-    sd[:, 0], sd[:, _ERRORS], sd[:, :known][:, _SNOW] = 0.15, 0.15 + 0.35 * near, 0.3
+    sd[:, 0], sd[:, _ERRORS], sd[:, :known][:, _SNOW] = 0.3, 0.15 + 0.35 * near, 0.3
     return mean, sd
+
+
+def _variation(flows: Floats) -> float:
+    """Of the years' mean flows, in logarithms. A river that varies more also magnifies a drift in its weather."""
+    years = min(len(flows) // 365 - 1, _MOST_YEARS)  # the first still shows how the stores were started
+    logs = np.log(flows[-365 * years :].reshape(-1, 365).mean(axis=1)) if years > 0 else np.zeros(1)
+    return float(
+        np.sqrt((len(logs) * logs.var() + _USUAL_YEARS * _USUAL_VARIATION**2) / (len(logs) - 1 + _USUAL_YEARS))
+    )
 
 
 def _at(series: Floats, days: Integers) -> Floats:
@@ -233,11 +244,13 @@ def _known_at_readings(errors: Floats, flows: Floats, logs: Floats, snow: list[F
 def _of_changes(logs: Array, before: Array, at_origin: Array, last_error: Array) -> list[Array]:
     """Of the simulation since the reading, and last, how alike the two flows are.
 
-    They are the rise, the fall, the change in the last day, and the last error as a flow that a rise dilutes.
+    They are the rise, the fall, a small change, the last day's change and its rise, and the last error as a flow that
+    a rise dilutes.
     """
-    change = logs - at_origin
+    change, last = logs - at_origin, logs - before
     rise = np.maximum(change, 0)
-    return [rise, change - rise, logs - before, last_error * np.exp(-rise), 1 / (1 + abs(change))]
+    of_flow = rise, change - rise, np.tanh(4 * change) / 4, last, np.maximum(last, 0)
+    return [*of_flow, last_error * np.exp(-rise), 1 / (1 + abs(change))]
 
 
 def _unrest(logs: Array) -> Array:
