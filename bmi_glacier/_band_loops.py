@@ -6,7 +6,7 @@ the basin's whole budget in every step, so with cells in the lanes that is alway
 """
 
 from bmi_glacier._processes import diagnostics, snow_and_ice
-from bmi_glacier._processes.band_step import BandStep, begin_step, without_extensions
+from bmi_glacier._processes.band_step import BandStep, begin_step, on_glacier, without_extensions
 from bmi_glacier._processes.weather import (
     Excess,
     excess_at,
@@ -83,14 +83,14 @@ def balance_glacier(basin: Cell, band: Cell, n: int, step: BandStep, is_wet: boo
             thaw = thaw_at(basin, m, step, basin.glacier_lapse_rate[m])
             water = snow_and_ice.balance_glacier(basin, band, m, step, thaw)
             vanished |= snow_and_ice.has_vanished(band, m)
-            diagnostics.count_glacier(basin, band, m, water)
-            diagnostics.report_glacier(basin, band, m, step, thaw, water)
+            diagnostics.count_glacier(basin, band, m, band.ice_area[m], water)
+            diagnostics.report_glacier(basin, band, m, step, band.ice_area[m], thaw, water)
     elif _is_frozen(basin, n, step, basin.glacier_lapse_rate, int(band.warmest_on_glacier)):
         for m in range(n if is_wet else 0):
             water = snow_and_ice.fall(basin, m, step, 0.0)
             snow_and_ice.store_on_glacier(basin, band, m, water)
             if has_cell_lanes(basin):
-                diagnostics.count_glacier(basin, band, m, water)
+                diagnostics.count_glacier(basin, band, m, band.ice_area[m], water)
     elif basin.is_extended:
         vanished = _thaw_glacier(basin, band, n, step)
     else:
@@ -105,8 +105,37 @@ def _thaw_glacier(basin: Cell, band: Cell, n: int, step: BandStep) -> bool:
         water = snow_and_ice.balance_glacier(basin, band, m, step, thaw_at(basin, m, step, basin.glacier_lapse_rate[m]))
         vanished |= snow_and_ice.has_vanished(band, m)
         if has_cell_lanes(basin):
-            diagnostics.count_glacier(basin, band, m, water)
+            diagnostics.count_glacier(basin, band, m, band.ice_area[m], water)
     return vanished
+
+
+@inline
+def balance_surface(basin: Cell, band: Cell, n: int, step: BandStep, is_wet: bool) -> None:
+    """In place of `balance_glacier`, where glaciers have bands of their own."""
+    lapse_rate = basin.glacier_lapse_rate
+    if basin.with_diagnostics:
+        for m in range(n):
+            thaw = thaw_at(basin, m, step, lapse_rate[m])
+            water = snow_and_ice.balance_surface(basin, band, m, step, thaw)
+            diagnostics.count_glacier(basin, band, m, band.surface_area[m], water)
+            diagnostics.report_glacier(basin, band, m, step, band.surface_area[m], thaw, water)
+            band.surface_balance[m] = band.band_balance[m] = snow_and_ice.mass_balance(water) / step.days
+    elif _is_frozen(basin, n, step, lapse_rate, int(band.warmest_on_glacier)):
+        for m in range(n if is_wet else 0):
+            snow_and_ice.store_on_surface(basin, band, m, snow_and_ice.fall(basin, m, step, 0.0))
+    else:
+        for m in range(n):
+            snow_and_ice.balance_surface(basin, band, m, step, thaw_at(basin, m, step, lapse_rate[m]))
+
+
+@routine
+def find_surface_balance(basin: Cell, band: Cell, n: int, step: BandStep) -> None:
+    """For a host that moves the ice: the balance of a glacier with ice enough, also where there is none."""
+    for m in range(n):
+        snow = band.glacier_snow[m] if band.ice_area[m] > 0.0 else band.surface_snow[m]
+        water = snow_and_ice.with_ice_enough(basin, m, step, thaw_at(basin, m, step, basin.glacier_lapse_rate[m]), snow)
+        band.surface_snow[m] = 0.0 if basin.ends_year else snow + water.snowfall - water.snowmelt
+        band.surface_balance[m] = snow_and_ice.mass_balance(water) / step.days
 
 
 @routine
@@ -115,7 +144,7 @@ def find_warmest_lanes(basin: Cell, bands: Grid, n: int) -> None:
     for b in range(len(bands)):
         band, step = bands[b], begin_step(basin, bands[b], n)
         band.warmest_on_ground = _warmest(basin, n, step, basin.lapse_rate)
-        band.warmest_on_glacier = _warmest(basin, n, step, basin.glacier_lapse_rate)
+        band.warmest_on_glacier = _warmest(basin, n, on_glacier(step, band), basin.glacier_lapse_rate)
 
 
 @routine

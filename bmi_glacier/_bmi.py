@@ -2,10 +2,10 @@
 
 from pathlib import Path
 
-from bmi_glacier import _parameters, _setup, _variables
-from bmi_glacier._kernels import KERNEL
+from bmi_glacier import _ice_variables, _parameters, _setup, _variables
+from bmi_glacier._kernels import KERNEL, KERNEL_FOR_GLACIER_BANDS
 from headwater_core.bmi.component import ComponentBmi
-from headwater_core.component.spec import ComponentSpec
+from headwater_core.component.spec import ComponentSpec, Variant
 
 SPEC = ComponentSpec(
     name="glacier",
@@ -15,13 +15,14 @@ SPEC = ComponentSpec(
     parameters=_parameters.PARAMETERS,
     options=_parameters.OPTIONS,
     kernel=KERNEL,
+    variants=(Variant((_ice_variables.ROWS, _ice_variables.CELLS), KERNEL_FOR_GLACIER_BANDS),),
     check=_setup.check,
     configure=_setup.configure,
     make_series=_setup.make_series,
     review=_setup.review,
     on_raster=True,
     needs_calibration=("ddf_snow", "ddf_ice"),
-    optional=("given_pet", "year_start_ice", *_variables.OUTFLOW_KEYS),
+    optional=("given_pet", "year_start_ice", *_variables.OUTFLOW_KEYS, *_ice_variables.OPTIONAL_KEYS),
 )
 
 

@@ -8,8 +8,8 @@ from headwater_core.kernel.jit import equation
 from headwater_core.kernel.orography import precip_gradient_factor
 
 ADVANCE_THICKNESS_M = 5.0
-DELTA_H_SHAPES = {"large": (6, -0.02, 0.12, 0.0), "medium": (4, -0.05, 0.19, 0.01), "small": (2, -0.30, 0.60, 0.09)}
-"""γ, a, b and c of `delta_h` for each class of size."""
+CLASS_AREAS_KM2 = {"small": 1.0, "medium": 10.0, "large": 100.0}
+"""An area that is in each class of size."""
 
 
 @equation
@@ -368,6 +368,30 @@ def snow_cover(glacier_share: float, ground_swe: float, full_cover_swe: float) -
 
 
 @equation
+def delta_h_shape(area: float) -> tuple[float, float, float, float]:
+    """γ, a, b and c of `delta_h` for a glacier of this size.
+
+    class = large above 20 km², small below 5 km², and medium between
+
+    Parameters
+    ----------
+    area : km²
+
+    References
+    ----------
+    Huss et al. (2010).
+
+    Examples
+    --------
+    >>> delta_h_shape(20.0)
+    (4.0, -0.05, 0.19, 0.01)
+    """
+    if area > 20.0:
+        return 6.0, -0.02, 0.12, 0.0
+    return (4.0, -0.05, 0.19, 0.01) if area >= 5.0 else (2.0, -0.30, 0.60, 0.09)
+
+
+@equation
 def delta_h(normalised_elevation: float, gamma: float, a: float, b: float, c: float) -> float:
     """A band's change in thickness as a share of the largest, from 0 to 1.
 
@@ -385,7 +409,7 @@ def delta_h(normalised_elevation: float, gamma: float, a: float, b: float, c: fl
 
     Examples
     --------
-    >>> round(delta_h(0.5, *DELTA_H_SHAPES["small"]), 6)
+    >>> round(delta_h(0.5, *delta_h_shape(1.0)), 6)
     0.25
     """
     shifted = normalised_elevation + a
@@ -395,16 +419,17 @@ def delta_h(normalised_elevation: float, gamma: float, a: float, b: float, c: fl
 
 
 @equation
-def glacier_area(volume: float, reference_area: float, reference_thickness: float, band_area: float) -> float:
+def glacier_area(volume: float, reference_area: float, reference_thickness: float, band_area: float, width: float) -> float:
     """The area that a volume of ice covers in a band, in km². Its width follows the root of its thickness.
 
-    A = min(A₀·(M/M₀)^⅓, the band's area)
+    A = min(w·A₀·(M/M₀)^⅓, the band's area)
 
     Parameters
     ----------
     volume : km² m
     reference_area, band_area : km²
     reference_thickness : m, M₀/A₀
+    width : 1, w; 1 unless a host has set the ice
 
     References
     ----------
@@ -412,32 +437,10 @@ def glacier_area(volume: float, reference_area: float, reference_thickness: floa
 
     Examples
     --------
-    >>> round(glacier_area(25.0, 2.0, 100.0, 3.0), 9)
+    >>> round(glacier_area(25.0, 2.0, 100.0, 3.0, 1.0), 9)
     1.0
     """
     if volume <= 0.0:
         return 0.0
     relative = volume / (reference_area * reference_thickness)
-    return float(min(reference_area * np.cbrt(relative), band_area))
-
-
-@equation
-def scaled_thickness(area: float) -> float:
-    """The mean thickness of a single glacier by volume-area scaling, in m.
-
-    h = 34·A^0.375
-
-    Parameters
-    ----------
-    area : km²
-
-    References
-    ----------
-    Bahr et al. (1997) for the exponent; Bahr et al. (2015) for the factor.
-
-    Examples
-    --------
-    >>> round(scaled_thickness(10.0), 1)
-    80.6
-    """
-    return float(34.0 * area**0.375)
+    return float(min(width * reference_area * np.cbrt(relative), band_area))

@@ -113,11 +113,23 @@ PARAMETERS = (
 
 OPTIONS = (
     Option("balance_year_start", "month", "First month of the balance year; 10, or 4 in the south, if unset"),
-    Option("geometry", "choice", "How thickness and area follow the mass balance", ("bands", "delta_h"), "bands"),
+    Option(
+        "geometry",
+        "choice",
+        "How thickness and area follow the mass balance. With `host`, an ice-flow model sets them",
+        ("bands", "delta_h", "host"),
+        "bands",
+    ),
+    Option(
+        "surface",
+        "choice",
+        "Whether the glacier's surface follows its thickness. Unset: only with `basin.glacier_bands`",
+        ("fixed", "lowering"),
+    ),
     Option(
         "glacier_size",
         "choice",
-        "The class of the Δh curve. Unset: by the basin's area of ice",
+        "The class of the Δh curve. Unset: by each glacier's area, or else by the basin's area of ice",
         ("small", "medium", "large"),
     ),
     Option("ice_map_year", "year", "The balance year at whose end the bands' ice was mapped"),

@@ -1,11 +1,11 @@
 """From a study to what the glacier model's kernels need."""
 
-from collections.abc import Callable, Iterator, Mapping
-from functools import lru_cache, partial
+from collections.abc import Iterator, Mapping
+from functools import lru_cache
 
 import numpy as np
 
-from bmi_glacier._equations import DELTA_H_SHAPES, scaled_thickness
+from bmi_glacier._ice import configure_ice, review_ice
 from bmi_glacier._parameters import PARAMETERS
 from bmi_glacier._variables import OUTFLOW_KEYS
 from headwater_core.base.clock import YEAR, Clock, years_ending
@@ -19,7 +19,7 @@ from headwater_core.component.band_weather import (
     piled_snow,
 )
 from headwater_core.component.inputs import Inputs
-from headwater_core.component.model import Ice, KernelInputs, MapLayer, Shooting
+from headwater_core.component.model import KernelInputs, MapLayer
 from headwater_core.component.pet_method import check_pet, usable_pet_method
 from headwater_core.component.spec import FinishedRun, SetupContext
 from headwater_core.config.parameters import ComponentConfig
@@ -29,11 +29,7 @@ from headwater_core.inputs.weather import PET, PRECIP, Weather
 from headwater_core.kernel.pet import radiation_by_step, top_of_atmosphere_radiation
 
 _MIDWINTER_DAYS = 31  # 1 February is the middle of the season of snow, from November to April
-_BEFORE_INVENTORIES = np.datetime64("1995-01-01")
-_MANY_GLACIERS_KM2 = 100.0
-_TERMINUS_SHARE = 0.2
 _MAX_ICE_WARMING_K = 0.05
-_MAX_GROWTH_ON_RASTER = 1.1
 _MAPS = (
     MapLayer("mean_swe_mm", "snow_days", "mean", "mm", "Mean snow water equivalent"),
     MapLayer("swe_mm", "snow", "end", "mm", "Snow water equivalent at the end"),
@@ -74,9 +70,6 @@ def configure(context: SetupContext) -> KernelInputs:
             "`basin.latitude` is not given, so the balance year and lapse rates are the northern hemisphere's."
         )
     options["balance_year_start"] = options["balance_year_start"] or autumn_month(latitude)
-    year_start, map_year = options["balance_year_start"], options["ice_map_year"]
-    kernel_inputs.ice = Ice("ice_area", "thickness", "band_balance", "ground_snow", year_start, map_year)
-
     kernel_inputs.maps = _MAPS
     kernel_inputs.averaged_over_day = TEMPERATURE_RANGE if options["temperature"] == "mean" else ()
 
@@ -91,7 +84,7 @@ def configure(context: SetupContext) -> KernelInputs:
     kernel_inputs.unsampled = _unsampled(context, np.asarray(kernel_inputs.constants["dz_100m"]))
     configure_gradient(context, kernel_inputs)
     _configure_extensions(context, kernel_inputs)
-    _configure_geometry(context, kernel_inputs, _thickness(context))
+    configure_ice(context, kernel_inputs)
     return kernel_inputs
 
 
@@ -132,15 +125,7 @@ def review(run: FinishedRun) -> Iterator[Finding]:
     bands, state, kernel_inputs = run.node.bands, run.final_state, run.node.kernel_inputs
     remedy = " `perennial_snow: transfer` would move it." if kernel_inputs.options["perennial_snow"] == "keep" else ""
     yield from piled_snow(bands, state["ground_snow"] * (state["ice_area"] < bands.area), remedy)
-
-    mapped = bands.glacier_area @ np.asarray(kernel_inputs.constants["mapped_thickness"])
-    most = max(run.parameters["initial_ice_factor"].values[0] * mapped, state["ice_area"] @ state["thickness"])
-    if bands.raster and kernel_inputs.constants["moves_ice"] and most > _MAX_GROWTH_ON_RASTER * mapped:
-        yield Finding(
-            "no advance",
-            f"The glacier has up to {most / mapped - 1:.0%} more ice than was mapped. On a raster it only thickens,"
-            " and does not advance, so its area and melt are too small. Give the ice of its largest extent.",
-        )
+    yield from review_ice(run)
 
     lapse_rate, amplification = (run.parameters[name].by_day() for name in ("lapse_rate", "lapse_amplification"))
     extra_cooling = np.outer(np.unique(lapse_rate * (amplification - 1)), kernel_inputs.constants["dz_100m"])
@@ -191,22 +176,6 @@ def _configure_extensions(context: SetupContext, kernel_inputs: KernelInputs) ->
             context.diagnostics.note(f"The {column} in {bands.file_name} has no effect while `{name}` is {off}.")
 
 
-def _thickness(context: SetupContext) -> Floats:
-    bands = context.bands
-    unknown = (bands.glacier_area > 0) & np.isnan(bands.ice_thickness)
-    total = float(bands.glacier_area.sum())
-    if unknown.any() and not context.restart:
-        lack = "There is no `basin.thickness`" if bands.raster else f"{bands.file_name} gives no ice_thickness_m"
-        context.diagnostics.warn(
-            f"{lack} for {unknown.sum():,} {bands.noun}s with a glacier. They start"
-            f" with {scaled_thickness(total):.0f} m, by volume-area scaling of {total:.4g} km² as if it were one"
-            " glacier. That is too thick for many small glaciers: give measured or modelled thickness if you can."
-        )
-    if total == 0:
-        context.diagnostics.note("The basin has no glacier: only snow is simulated.")
-    return np.where(bands.glacier_area > 0, np.where(unknown, scaled_thickness(total), bands.ice_thickness), 0.0)
-
-
 def _describe_temperature(context: SetupContext, weather: Weather) -> None:
     diagnostics = context.diagnostics
     if PET in weather and context.settings.options["pet"] != "given":
@@ -223,87 +192,3 @@ def _describe_temperature(context: SetupContext, weather: Weather) -> None:
         )
     elif context.clock.step == "month":
         diagnostics.note("A month's Tmin and Tmax are the mean of its daily means ∓ √3 standard deviations.")
-
-
-def _configure_geometry(context: SetupContext, kernel_inputs: KernelInputs, thickness: Floats) -> None:
-    bands, options, diagnostics = context.bands, kernel_inputs.options, context.diagnostics
-    moves_ice, transfers = options["geometry"] == "delta_h", options["perennial_snow"] == "transfer"
-    total = bands.glacier_area.sum()
-    size = options["glacier_size"] or ("large" if total > 20 else "medium" if total >= 5 else "small")
-    if moves_ice and not options["glacier_size"] and total > _MANY_GLACIERS_KM2:
-        diagnostics.warn(
-            f"The retreat of the ice (the Δh method) treats the basin's {total:,.0f} km² as one large glacier. If there"
-            " are many glaciers, set `glacier.glacier_size` to their usual class."
-        )
-    if moves_ice:
-        options["glacier_size"] = size
-    else:
-        kernel_inputs.unused |= {"year_start_ice"}
-        if total > 0:
-            kernel_inputs.projection_warnings.append(
-                "With `geometry: bands` ice does not flow, which over decades distorts the retreat. Consider `delta_h`."
-            )
-        if context.settings.given("glacier_size"):
-            context.settings.section.problem("glacier_size", "it has no effect without `geometry: delta_h`. Remove it.")
-    if not transfers:
-        kernel_inputs.inactive_parameters["perennial_snow_mm"] = "it has no effect without `perennial_snow: transfer`."
-    reference_area, reference_thickness = _references(bands.elevation, bands.area, bands.glacier_area, thickness)
-    kernel_inputs.constants |= dict(
-        zip(("shape_gamma", "shape_a", "shape_b", "shape_c"), DELTA_H_SHAPES[size], strict=True)
-    )
-    kernel_inputs.constants |= {
-        "moves_ice": moves_ice,
-        "transfers_snow": transfers,
-        "order_top_down": bands.top_down().astype(np.float64),
-        "advances": bands.raster is None,
-        "mapped_area": bands.glacier_area,
-        "mapped_thickness": thickness,
-        "reference_area": reference_area,
-        "reference_thickness": reference_thickness,
-    }
-    if options["ice_map_year"] and not context.restart:
-        _configure_search(context, kernel_inputs, float(bands.glacier_area @ thickness))
-    elif total > 0 and not (context.restart or context.settings.given("initial_ice_factor")):
-        is_early = context.clock.start < _BEFORE_INVENTORIES and not context.config.synthetic
-        (diagnostics.warn if is_early else diagnostics.note)(
-            f"The run starts on {context.clock.start} with the ice of {bands.file_name}. Give the year in which that"
-            " was mapped as `glacier.ice_map_year`: most inventories are from 2000 or later, when the ice had shrunk."
-        )
-
-
-def _references(elevation: Floats, area: Floats, iced: Floats, thickness: Floats) -> tuple[Floats, Floats]:
-    """A band's own mapped ice or, if it has none, its share of a mean level in the glacier's lowest fifth."""
-    mapped = iced > 0
-    if not mapped.any():
-        return area, np.ones(len(area))
-    terminus = mapped & (elevation <= elevation[mapped].min() + _TERMINUS_SHARE * np.ptp(elevation[mapped]))
-    usual_thickness = np.average(thickness[terminus], weights=iced[terminus])
-    usual_area = iced[terminus].sum() / len(np.unique(elevation[terminus]))
-    level = np.unique(elevation, return_inverse=True)[1]
-    level_area = np.bincount(level, area)[level]
-    own_area = np.minimum(usual_area * (area / np.where(level_area > 0, level_area, 1)), area)
-    return np.where(mapped, iced, own_area), np.where(mapped, thickness, usual_thickness)
-
-
-def _configure_search(context: SetupContext, kernel_inputs: KernelInputs, mapped_volume: float) -> None:
-    year, section = kernel_inputs.options["ice_map_year"], context.settings.section
-    years = years_ending(context.clock.edges, kernel_inputs.options["balance_year_start"])
-    if not years[0] <= year < years[-1]:
-        context.diagnostics.warn(
-            f"{section.where('ice_map_year')}: the balance year {year} does not end within the run, so the run starts"
-            " with the mapped ice. To have the right ice at the start, extend the run to that year."
-        )
-    elif not context.weather:
-        section.problem(
-            "ice_map_year", "finding the first ice takes a weather file. Give `initial_ice_factor` instead."
-        )
-    elif mapped_volume > 0:
-        steps = int(np.searchsorted(years, year, side="right"))
-        kernel_inputs.shooting = Shooting(
-            "initial_ice_factor", steps, partial(_share_of_volume, mapped_volume), f"the mapped ice volume of {year}"
-        )
-        kernel_inputs.inactive_parameters["initial_ice_factor"] = "`ice_map_year` finds it."
-
-
-def _share_of_volume(volume: float, store: Callable[[str], Floats]) -> Floats:
-    return np.asarray(np.cumsum(store("ice_area") * store("thickness"), axis=0)[-1] / volume)

@@ -2,6 +2,7 @@
 
 from dataclasses import replace
 
+from bmi_glacier import _ice_variables
 from headwater_core.schema import shared, standard_names
 from headwater_core.schema.variables import (
     ANY,
@@ -97,17 +98,7 @@ VARIABLES = (
     constant("debris_share", "1", "The share of the band's glacier that is under debris", BANDS),
     constant("hargreaves", "1", "Whether potential evaporation is Hargreaves's, and not Oudin's"),
     constant("pet_is_given", "1", "Whether potential evaporation is an input, which is passed on"),
-    constant("mapped_area", "km2", "Glacier area in the table of bands", BANDS),
-    constant("mapped_thickness", "m", "Ice thickness in the table of bands", BANDS),
-    constant("reference_area", "km2", "A₀ of the Δh method", BANDS),
-    constant("reference_thickness", "m", "M₀/A₀ of the Δh method", BANDS),
-    replace(
-        constant("order_top_down", "1", "The index of the band at this rank from the top", BANDS), lists_bands=True
-    ),
-    constant("advances", "1", "Whether a growing glacier spreads to the bands below its tongue"),
-    constant("moves_ice", "1", "Whether geometry is by Δh"),
-    constant("transfers_snow", "1", "Whether perennial snow moves"),
-    *(constant(f"shape_{name}", "1", f"{name} of the Δh curve") for name in ("gamma", "a", "b", "c")),
+    *_ice_variables.VARIABLES,
     _state(
         "year_start_ice",
         "glacier_ice~year-start__volume",
@@ -201,8 +192,6 @@ VARIABLES = (
     scratch("glacier_cover", "1", "The share of the glacier that is under snow"),
     scratch("is_extended", "1", "Whether any member has a process that Li et al. (2020) do not", shared=True),
     scratch("step_ice_area", "km2", "Glacier area at the start of the step"),
-    scratch("delta_h_area", "km2", "The band's area in the Δh method", BANDS, shared=True),
-    scratch("delta_h_weight", "km2", "The band's area times its Δh", BANDS, shared=True),
     _for_block("warmest_on_ground", "The lane that thaws first off the glacier"),
     _for_block("warmest_on_glacier", "The lane that thaws first on the glacier"),
     _for_block("has_ice", "Whether any lane has a glacier"),

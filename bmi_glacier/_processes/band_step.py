@@ -52,5 +52,11 @@ def begin_step(basin: Cell, band: Cell, n: int) -> BandStep:
 
 
 @inline
+def on_glacier(step: BandStep, band: Cell) -> BandStep:
+    """The glacier's surface need not lie at the band's elevation."""
+    return BandStep(*step[:8], band.glacier_dz_100m, *step[9:])
+
+
+@inline
 def without_extensions(step: BandStep) -> BandStep:
     return BandStep(False, *step[1:])

@@ -16,6 +16,12 @@ def _undercatch(basin: Cell, m: int, water: Water) -> float:
 
 
 @inline
+def _more_precipitation(basin: Cell, band: Cell, m: int, area: float, water: Water) -> float:
+    """In mm·km²: the glacier's undercatch, and what falls on ice whose ground lies in another band."""
+    return float(area * _undercatch(basin, m, water) + (area - band.ice_area[m]) * basin.step_precip[m])
+
+
+@inline
 def count_ground(basin: Cell, band: Cell, m: int, step: BandStep, water: Water) -> None:
     """In the basin's budget."""
     ground = at(step.area, m) - band.ice_area[m]
@@ -23,10 +29,9 @@ def count_ground(basin: Cell, band: Cell, m: int, step: BandStep, water: Water) 
 
 
 @inline
-def count_glacier(basin: Cell, band: Cell, m: int, water: Water) -> None:
-    """In the basin's budget, and in the map of the mass balance."""
-    area = band.ice_area[m]
-    basin.precipitation[m] += area * _undercatch(basin, m, water)
+def count_glacier(basin: Cell, band: Cell, m: int, area: float, water: Water) -> None:
+    """In the basin's budget, and in the map of the mass balance. `area` is that of the ice that has this water."""
+    basin.precipitation[m] += _more_precipitation(basin, band, m, area, water)
     basin.glacier_water[m] += area * (water.rain + water.snowmelt + water.ice_melt)
     band.total_balance[m] += mass_balance(water) if area > 0.0 else 0.0
 
@@ -45,13 +50,14 @@ def report_ground(basin: Cell, band: Cell, m: int, step: BandStep, thaw: Thaw, w
 
 
 @inline
-def report_glacier(basin: Cell, band: Cell, m: int, step: BandStep, thaw: Thaw, water: Water) -> None:
+def report_glacier(basin: Cell, band: Cell, m: int, step: BandStep, area: float, thaw: Thaw, water: Water) -> None:
     """What a glacier adds to the band's own outputs."""
-    if band.ice_area[m] > 0.0:
-        to_rate, tmean = band.ice_area[m] / at(step.area, m) / step.days, step.tmax - 0.5 * step.t_range
+    if area + band.ice_area[m] > 0.0 and at(step.area, m) > 0.0:
+        to_rate, tmean = area / at(step.area, m) / step.days, step.tmax - 0.5 * step.t_range
+        moved = (area - band.ice_area[m]) / at(step.area, m) / step.days
         band.glacier_temperature[m] = band_temperature(tmean, basin.glacier_lapse_rate[m], at(step.dz_100m, m))
         band.glacier_degree_days[m] = thaw.degree_days
-        band.band_precipitation[m] += to_rate * _undercatch(basin, m, water)
+        band.band_precipitation[m] += to_rate * _undercatch(basin, m, water) + moved * basin.step_precip[m]
         band.band_rain[m] += to_rate * water.rain
         band.band_snowmelt[m] += to_rate * water.snowmelt
         band.band_ice_melt[m] = to_rate * water.ice_melt

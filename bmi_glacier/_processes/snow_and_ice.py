@@ -49,11 +49,35 @@ def store_on_ground(band: Cell, m: int, step: BandStep, water: Water) -> None:
 
 
 @inline
-def balance_glacier(basin: Cell, band: Cell, m: int, step: BandStep, thaw: Thaw) -> Water:
+def with_ice_enough(basin: Cell, m: int, step: BandStep, thaw: Thaw, snow: float) -> Water:
+    """On a glacier that begins the step with so much snow."""
     rain, snowfall, _, _ = fall(basin, m, step, thaw.rain_fraction * basin.step_precip[m])
-    swe, ice = band.glacier_snow[m] + snowfall, band.thickness[m] * ICE_MM_PER_M
+    swe = snow + snowfall
     snowmelt = min(swe, extensions.melting_share(basin, m, step, swe) * thaw.potential_snowmelt)
-    ice_melt = min(ice, ice_melt_under(basin, m, step, thaw, swe))
+    return Water(rain, snowfall, snowmelt, ice_melt_under(basin, m, step, thaw, swe))
+
+
+@inline
+def balance_surface(basin: Cell, band: Cell, m: int, step: BandStep, thaw: Thaw) -> Water:
+    """Of the glaciers that have bands of their own, and whose surface lies at this height."""
+    water = with_ice_enough(basin, m, step, thaw, band.glacier_snow[m])
+    store_on_surface(basin, band, m, water)
+    band.year_melt[m] += water.ice_melt
+    extensions.release_from_glacier(basin, m, step, band.surface_area[m], water.rain, water.snowmelt, water.ice_melt)
+    return water
+
+
+@inline
+def store_on_surface(basin: Cell, band: Cell, m: int, water: Water) -> None:
+    band.glacier_snow[m] = band.glacier_snow[m] + water.snowfall - water.snowmelt
+    basin.mass_balance[m] += band.surface_area[m] * mass_balance(water)
+
+
+@inline
+def balance_glacier(basin: Cell, band: Cell, m: int, step: BandStep, thaw: Thaw) -> Water:
+    rain, snowfall, snowmelt, ice_melt = with_ice_enough(basin, m, step, thaw, band.glacier_snow[m])
+    ice = band.thickness[m] * ICE_MM_PER_M
+    ice_melt = min(ice, ice_melt)
     water = Water(rain, snowfall, snowmelt, ice_melt)
     store_on_glacier(basin, band, m, water)
     left = max(band.thickness[m] - ice_melt * _M_PER_ICE_MM, 0.0) if ice_melt < ice else 0.0

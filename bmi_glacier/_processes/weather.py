@@ -89,9 +89,9 @@ def keep_undercatch(basin: Cell, band: Cell, n: int, step: BandStep) -> None:
 @inline
 def _corrected_share(basin: Cell, band: Cell, m: int, step: BandStep, tmax: float) -> float:
     """Rain and corrected snowfall on the band, for each mm of precipitation."""
-    dz_100m, area = at(step.dz_100m, m), at(step.area, m)
+    dz_100m, ice_dz, area = at(step.dz_100m, m), band.glacier_dz_100m[m], at(step.area, m)
     on_ground = thaw_by(basin, m, step, excess_at(basin, m, step, tmax, basin.lapse_rate[m], dz_100m))
-    on_glacier = thaw_by(basin, m, step, excess_at(basin, m, step, tmax, basin.glacier_lapse_rate[m], dz_100m))
+    on_glacier = thaw_by(basin, m, step, excess_at(basin, m, step, tmax, basin.glacier_lapse_rate[m], ice_dz))
     iced = band.ice_area[m] / area if area > 0.0 else 0.0
     rain = (1.0 - iced) * on_ground.rain_fraction + iced * on_glacier.rain_fraction
     return rain + eq.snowfall(1.0, rain, basin.snowfall_factor[m])

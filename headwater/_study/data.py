@@ -32,7 +32,7 @@ from headwater_core.base.diagnostics import InputError
 from headwater_core.base.files import ReadLog
 from headwater_core.base.typing import Floats
 from headwater_core.component.inputs import Inputs
-from headwater_core.component.model import Ice
+from headwater_core.component.ice import Ice
 from headwater_core.component.network import Gauge, Network
 from headwater_core.config.periods import Periods
 from headwater_core.config.section import Section

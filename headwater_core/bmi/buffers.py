@@ -40,6 +40,7 @@ class HostBuffers(DerivesAgain):
         sizes |= {key: node.size_of(node.variables[key]) for key in (*runner.rows, *runner.columns)}
         self._places = places = in_turn(sizes | {key: node.size_of(each) for key, each in node.variables.items()})
         self._values = np.zeros(max(each.stop for each in places.values()))
+        self._constants = [each.key for each in node.having(Role.CONSTANT)]
         self._rows_by_season, self._store_count = runner.rows_by_season, runner.store_count
 
         series, clock = node.kernel_inputs.series, node.clock
@@ -62,7 +63,7 @@ class HostBuffers(DerivesAgain):
         self.known_parameters = np.zeros(len(runner.parameter_rows))
         self.views.drive.given[:] = drive.given[0]
         for each in node.having(Role.CONSTANT):
-            self.views.arrays[each.key][:] = node.kernel_inputs.constants.get(each.key, 0.0)
+            self._values[places[each.key]] = node.kernel_inputs.constants.get(each.key, 0.0)
         self.load_step(0)
         self.show_state()
 
@@ -71,6 +72,8 @@ class HostBuffers(DerivesAgain):
         first = len(self.known_parameters)
         parameters, kept, rest = np.split(self._values, [first, first + len(self._state.values)])
         arrays = {key: self._values[place] for key, place in self._places.items()}
+        for key in self._constants:  # a write would show, and have no effect
+            arrays[key].flags.writeable = False
         drive, own = Drive(self._season, rest[None, : self._given_count]), self._state.values
         inspect = bound(
             _inspect, self._values, self.known_parameters, own, self._store_count, self._checked, self._bounds

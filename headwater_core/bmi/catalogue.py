@@ -1,6 +1,6 @@
 """The names under which a host finds the variables and parameters of a component, or of a chain."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from typing import NamedTuple
 
 from headwater_core.component.model import ModelSpec
@@ -18,9 +18,13 @@ class Listing(NamedTuple):
     grid: int
 
 
+def _grids(spec: ModelSpec, variant: str) -> list[str]:
+    return [*spec.grid_names, *[variant] * bool(variant)]
+
+
 class Catalogue:
-    def __init__(self, specs: Mapping[str, ModelSpec]) -> None:
-        """`specs` is by the id of each node."""
+    def __init__(self, grids: Mapping[str, Sequence[str]]) -> None:
+        """`grids` has their names, by the id of each node."""
         self.listings: dict[str, Listing] = {}
         self.inputs: tuple[str, ...] = ()
         self.outputs: tuple[str, ...] = ()
@@ -29,8 +33,8 @@ class Catalogue:
         """For a name that the parameters of several components have, their full names."""
         self.grids: list[tuple[str, str]] = [(SCALAR, "")]
         """By a grid's number, its name and the first node that has it."""
-        for node_id, spec in specs.items():
-            for name in spec.grid_names[1:]:
+        for node_id, names in grids.items():
+            for name in names[1:]:
                 if name != BANDS or BANDS not in dict(self.grids):
                     self.grids.append((name, node_id))
 
@@ -55,8 +59,8 @@ class Catalogue:
             self.outputs += (MASK,)
 
     @classmethod
-    def of_component(cls, spec: ModelSpec, variables: Iterable[Variable]) -> "Catalogue":
-        catalogue = cls({spec.name: spec})
+    def of_component(cls, spec: ModelSpec, variables: Iterable[Variable], variant: str = "") -> "Catalogue":
+        catalogue = cls({spec.name: _grids(spec, variant)})
         catalogue._list({each.name: (spec.name, each) for each in variables if each.name})
         catalogue.listings |= {each.name: Listing(spec.name, each.name, each.units, 0) for each in spec.parameters}
         return catalogue
@@ -64,7 +68,7 @@ class Catalogue:
     @classmethod
     def of_network(cls, network: Network) -> "Catalogue":
         """Inputs that the study or a link gives are not listed. Of equal outputs, the last is."""
-        catalogue = cls({node.id: node.spec for node in network})
+        catalogue = cls({node.id: _grids(node.spec, node.kernel_inputs.variant) for node in network})
         outputs: dict[str, tuple[str, Variable]] = {}
         inputs: dict[str, tuple[str, Variable]] = {}
         for node in network:

@@ -39,4 +39,5 @@ class ComponentBmi(StudyBmi):
         network = set_up(spec, inputs, settings, reads_forcing, above=None)
         diagnostics.raise_problems()
         emit_warnings([*diagnostics.warnings, *lost_in_host(network.top, inputs)])
-        self._start(config, network, Catalogue.of_component(spec, network.top.variables.values()))
+        node = network.top
+        self._start(config, network, Catalogue.of_component(spec, node.variables.values(), node.kernel_inputs.variant))

@@ -24,6 +24,9 @@ class HostedNode:
         self._title, self._steps = self.node.spec.title, len(self.node.clock)
         self._set_by_host = np.zeros((runner.store_count, 1), bool)
         self._is_checked = False
+        self._ice_before: Floats | None = None
+        """Each band's volume before the host set any store, until a step has looked at what it did."""
+        self._written: set[str] = set()
         self._first_storage = self.arrays["storage"].item() if runner.stores else 0.0
         self._derive(self.arrays, self.node.clock.days_before_start)
 
@@ -41,8 +44,20 @@ class HostedNode:
         self._refuse(validate_states(self.node.variables, self.arrays))
         if found == CHANGED:
             self._adopt_stores()
+        self._refuse(self._follow_ice())
         self._is_checked = True
         self._refuse([fault for each in self._runner.given if each.role is Role.INPUT if (fault := self._fault(each))])
+
+    def _follow_ice(self) -> list[str]:
+        """Area and thickness are set one by one, so this waits for both."""
+        ice, before = self.node.kernel_inputs.ice, self._ice_before
+        if ice is None or before is None:
+            return []
+        stores = {each.key: self.arrays[each.key][:, None] for each in self._runner.stores}
+        if not (faults := ice.follow_edits(stores, before, self._written)):
+            self._adopt_stores()
+            self._ice_before, self._written = None, set()
+        return faults
 
     def _fault(self, variable: Variable) -> str | None:
         if np.isnan(self.arrays[variable.key]).any():
@@ -70,7 +85,9 @@ class HostedNode:
             raise InputError(f"{self._title} cannot take the step of {date}: {fault}" for fault in faults)
 
     def saved_state(self) -> State:
-        if faults := validate_states(self.node.variables, self.arrays):
+        if not (faults := validate_states(self.node.variables, self.arrays)):
+            self._adopt_stores()
+        if faults := faults or self._follow_ice():
             raise InputError(f"{self._title} cannot save its state: {fault}" for fault in faults)
         return self.node.state_after(self.index, self.arrays)
 
@@ -96,6 +113,7 @@ class HostedNode:
         self.arrays[key][changed] = values
         if variable.role is Role.STATE:
             self._adopt_stores()
+            self._written.add(key)
             self._set_by_host[self.state.rows[key]][changed] = not variable.starts_from
 
     def _adopt_parameters(self, named: dict[str, float] | None = None) -> None:
@@ -117,6 +135,7 @@ class HostedNode:
             self._runner.set_parameter(self.state, name, value)
         self.buffers.show_parameters()
         if values:
+            self._follow_ice()  # before the other stores start again
             self._adopt_stores(starts_again=self.index == 0 and not self.node.restart)
 
     def _adopt_stores(self, starts_again: bool = False) -> None:
@@ -129,7 +148,11 @@ class HostedNode:
         if not stores or (not starts_again and any(each.validate(arrays[each.key]) for each in stores)):
             return
         shown, own = views.kept[: len(self._set_by_host), None], self.state.values[: len(self._set_by_host)]
-        self._set_by_host |= shown != own
+        is_changed = shown != own
+        self._set_by_host |= is_changed
+        if (ice := self.node.kernel_inputs.ice) and is_changed.any():
+            self._written |= {each.key for each in stores if is_changed[self.state.rows[each.key]].any()}
+            self._ice_before = ice.volumes(self.state.__getitem__) if self._ice_before is None else self._ice_before
         own[:], before = shown, arrays["storage"].item()
         self._runner.settle(self.state, views.drive, self._set_by_host if starts_again else None)
         self.buffers.show_state()

@@ -26,6 +26,7 @@ class RasterValues:
     def pointer(self, owner: "HostedNode", key: str, outside: float, is_writable: bool) -> Floats:
         if (name := (owner.node.id, key)) not in self._mirrors:
             self._mirrors[name] = owner, self.raster.spread(owner.arrays[key], outside).reshape(-1), is_writable
+            self._mirrors[name][1].flags.writeable = owner.arrays[key].flags.writeable
         return self._mirrors[name][1]
 
     def cells_at(self, nodes: Integers) -> tuple[Integers, Integers]:
@@ -41,4 +42,5 @@ class RasterValues:
 
     def show_to_host(self) -> None:
         for (_, key), (owner, mirror, _) in self._mirrors.items():
-            mirror[self.raster.nodes] = owner.arrays[key]
+            if mirror.flags.writeable:
+                mirror[self.raster.nodes] = owner.arrays[key]

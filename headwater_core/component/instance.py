@@ -16,7 +16,7 @@ from headwater_core.component.model import KernelInputs, Node
 from headwater_core.component.network import Network
 from headwater_core.component.restart import State, check_values
 from headwater_core.component.runner import Task
-from headwater_core.component.spec import ComponentSpec, SetupContext, load_spec
+from headwater_core.component.spec import ComponentSpec, SetupContext, Variant, load_spec
 from headwater_core.config.parameters import ComponentConfig
 from headwater_core.config.registration import package_of
 from headwater_core.inputs.forcing import Forcing
@@ -36,6 +36,15 @@ class ComponentNode(Node):
     @property
     def package(self) -> str:
         return package_of(self.spec.name)
+
+    @property
+    def variant(self) -> Variant:
+        chosen = (each for each in self.spec.variants if each.grids[0] == self.kernel_inputs.variant)
+        return next(chosen, Variant((), self.spec.kernel))
+
+    @cached_property
+    def grid_sizes(self) -> dict[str, int]:
+        return super().grid_sizes | {name: self.kernel_inputs.grid_sizes[name] for name in self.variant.grids}
 
     def runner(self, task: Task) -> KernelRunner:
         return KernelRunner(self, task)
@@ -73,7 +82,7 @@ class ComponentNode(Node):
             return _layout(self.spec.name, tuple(self.grid_sizes.items()), 1)
         # Like cells share a block, so that a step can skip the blocks that are frozen or have no ice.
         order = np.lexsort((self.bands.elevation, self.bands.glacier_area > 0))
-        return CellLayout(_in_kernels(self.spec), self.spec.parameters, self.grid_sizes, order)
+        return CellLayout(_in_kernels(self.spec, self.grid_sizes), self.spec.parameters, self.grid_sizes, order)
 
     def check_can_vary(self) -> None:
         if (cells := self.grid_sizes.get(BANDS, 0)) > MAX_ENSEMBLE_CELLS:
@@ -108,11 +117,11 @@ class ComponentNode(Node):
 def _layout(component: str, sizes: tuple[tuple[str, int], ...], lanes: int) -> Layout:
     """A host may make thousands of instances, which share it."""
     spec = load_spec(component)
-    return Layout(_in_kernels(spec), spec.parameters, dict(sizes), lanes)
+    return Layout(_in_kernels(spec, dict(sizes)), spec.parameters, dict(sizes), lanes)
 
 
-def _in_kernels(spec: ComponentSpec) -> list[Variable]:
-    return [each for each in spec.variables if each.role is not Role.ADAPTER]
+def _in_kernels(spec: ComponentSpec, grids: Mapping[str, int]) -> list[Variable]:
+    return [each for each in spec.variables if each.role is not Role.ADAPTER and each.grid in grids]
 
 
 def set_up(

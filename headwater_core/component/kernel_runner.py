@@ -27,7 +27,7 @@ class KernelRunner(Runner):
             node.check_can_vary()
         one_at_a_time = task.is_hosted or node.has_cell_lanes or (is_single and node.has_many_cells)
         self._layout = layout = node.single_layout if one_at_a_time else node.block_layout
-        self.lanes, self._kernel, self._threads = layout.members, node.spec.kernel, threading.local()
+        self.lanes, self._kernel, self._threads = layout.members, node.variant.kernel, threading.local()
         wanted = [node.variables[key] for key in task.recorded]
         self._constants = node.kernel_inputs.constants | {
             "with_diagnostics": self.with_diagnostics,

@@ -12,6 +12,7 @@ from headwater_core.base.copying import DerivesAgain
 from headwater_core.base.diagnostics import InputError
 from headwater_core.base.seasons import Seasonal
 from headwater_core.base.typing import Floats
+from headwater_core.component.ice import Ice
 from headwater_core.inputs.bands import Bands
 from headwater_core.inputs.forcing import Forcing
 from headwater_core.schema.parameters import Parameter
@@ -51,24 +52,6 @@ class Shooting:
     target: str
 
 
-@dataclass(frozen=True)
-class Ice:
-    """What workflows need to know of a model that holds glaciers."""
-
-    area_key: str
-    """The state with each band's glacier area, in km²."""
-    thickness_key: str
-    """The state with each band's ice thickness, in m."""
-    balance_key: str
-    """The output with the mass balance of each band's glacier, in mm d⁻¹."""
-    ground_snow_key: str
-    """The state with the snow on each band's ice-free ground, in mm."""
-    balance_year_start: int
-    """The first month of its balance year."""
-    map_year: int | None = None
-    """The balance year at whose end the bands' ice was mapped, if that is known."""
-
-
 class MapLayer(NamedTuple):
     """A map for each balance year of a run on a raster."""
 
@@ -100,6 +83,8 @@ class KernelInputs:
     series: dict[str, Floats] = field(default_factory=dict)
     """For prescribed variables, and the inputs that the forcing gives: a row for each step."""
     grid_sizes: dict[str, int] = field(default_factory=dict)
+    variant: str = ""
+    """The grid that names the variant of the component's kernel, if the study needs one."""
     input_defaults: dict[str, float] = field(default_factory=dict)
     chosen: dict[str, str | float | Floats] = field(default_factory=dict)
     """For each other input under the study's `inputs`: a name in its `Forcing`, a constant, or a file's series."""

@@ -3,7 +3,7 @@
 import importlib
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, replace
-from typing import Any
+from typing import Any, NamedTuple
 
 from headwater_core.base.clock import Clock
 from headwater_core.base.diagnostics import Diagnostics, Finding
@@ -68,6 +68,14 @@ class FinishedRun:
     """By column, after the warm-up. Rates have become totals for each step."""
 
 
+class Variant(NamedTuple):
+    """A kernel for the studies that need more grids. Other studies then neither compile it nor hold its values."""
+
+    grids: tuple[str, ...]
+    """Hosts see the first, which also names it."""
+    kernel: Kernel
+
+
 @dataclass(frozen=True, kw_only=True)
 class ComponentSpec(ModelSpec):
     steps: tuple[str, ...]
@@ -94,6 +102,7 @@ class ComponentSpec(ModelSpec):
     """
     other_grids: tuple[str, ...] = ()
     """Those after the basin and the bands. `configure` gives their sizes."""
+    variants: tuple[Variant, ...] = ()
     optional: tuple[str, ...] = ()
     """Variables that hosts are not told of until a study asks for them."""
 

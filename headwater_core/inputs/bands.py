@@ -3,12 +3,13 @@
 import math
 import re
 import zlib
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
 from headwater_core.base.diagnostics import Diagnostics, closest, show, suggest
-from headwater_core.base.typing import Floats, Integers
+from headwater_core.base.typing import Flags, Floats, Integers
 from headwater_core.base.units import AREA, LENGTH
 from headwater_core.config.section import Section
 from headwater_core.places.raster import Raster
@@ -20,15 +21,34 @@ from headwater_core.readers.source import Source, read_source
 from headwater_core.readers.table import InputTable
 
 MAX_BANDS = 5000
+_LEAST_REACH_M = 100.0
 _AREA = Column("area_km2", "area", AREA, (0, 1e6), "m2", complete=True)
 GLACIER_AREA = Column("glacier_area_km2", "glacier_area", AREA, (0, 1e6), "m2")
-_THICKNESS = Column("ice_thickness_m", "ice_thickness", LENGTH, (0, 5000))
+THICKNESS = Column("ice_thickness_m", "ice_thickness", LENGTH, (0, 5000))
 _SUB_BASIN = Column("sub_basin", "sub_basin")
 _DEBRIS_AREA = Column("debris_area_km2", "debris_area", AREA, (0, 1e6), "m2")
 _RADIATION_FACTOR = Column("radiation_factor", "radiation_factor", bounds=(0, 3), complete=True)
-_NUMBERS = (ELEVATION, _AREA, GLACIER_AREA, _THICKNESS)
+_LOWER, _UPPER = (Column(f"{name}_m", f"{name}_edge", LENGTH) for name in ("lower", "upper"))
+_NUMBERS = (ELEVATION, _AREA, GLACIER_AREA, THICKNESS)
 _COLUMNS = (ZONE, *_NUMBERS, _SUB_BASIN, _DEBRIS_AREA, _RADIATION_FACTOR)
 _HINTS = {"debris": _DEBRIS_AREA, "radiat": _RADIATION_FACTOR}
+
+
+@dataclass(frozen=True)
+class Glaciers:
+    """Each glacier's own bands from its top down, or its cells of a raster. The arrays have an entry for each."""
+
+    file_name: str
+    ids: tuple[str, ...]
+    glacier: Integers
+    """The index of its glacier, in rising order."""
+    band: Integers
+    """The basin's band or cell in which it lies."""
+    elevation: Floats
+    area: Floats
+    thickness: Floats
+    is_estimated: Flags
+    """Whether its thickness is."""
 
 
 @dataclass(frozen=True)
@@ -49,6 +69,9 @@ class Bands:
     """Sunshine in the melt season, as a multiple of that on level ground."""
     raster: Raster | None = None
     """If it is given, each band is one of its cells."""
+    glaciers: Glaciers | None = None
+    limits: Floats | None = None
+    """By (lower or upper, band), in m, if the table has them."""
 
     def __len__(self) -> int:
         return len(self.area)
@@ -60,16 +83,28 @@ class Bands:
     def top_down(self) -> Integers:
         return np.argsort(-self.elevation, kind="stable")
 
+    def edges(self, rising: Integers) -> Floats:
+        """Of these bands. Without their own limits, they meet halfway, and the outer ones reach as far again."""
+        middles = self.elevation[rising]
+        if self.limits is not None:
+            return np.append(self.limits[0, rising], self.limits[1, rising[-1]])
+        gaps = np.maximum(np.diff(middles), _LEAST_REACH_M) if len(middles) > 1 else np.array([np.inf])
+        return np.concatenate([[middles[0] - gaps[0]], (middles[1:] + middles[:-1]) / 2, [middles[-1] + gaps[-1]]])
+
     def identity(self) -> dict[str, list[float | None]]:
         """What identifies the basin in a saved state: the numeric columns, or checksums of a raster's."""
         if self.raster:
             layers = {"cells": self.raster.nodes, "elevation_m": self.elevation.round(), "ice": self.glacier_area > 0}
             return {name: [len(self), zlib.crc32(values.astype("<i8").tobytes())] for name, values in layers.items()}
         columns = (self.elevation, self.area, self.glacier_area, self.ice_thickness)
-        return {
+        found = {
             column.header: [None if math.isnan(value) else value for value in values.tolist()]
             for column, values in zip(_NUMBERS, columns, strict=True)
         }
+        if own := self.glaciers:
+            rows = np.array([own.glacier, own.elevation, own.area, own.thickness], "<f8")
+            found["glacier_bands"] = [len(own.glacier), zlib.crc32(rows.tobytes())]
+        return found
 
     @property
     def total_area(self) -> float:
@@ -97,21 +132,22 @@ def read_bands(basin: Section) -> Bands | None:
         return None
     table = _without_total(table)
     elevation, area = _complete(table, ELEVATION), _complete(table, _AREA)
-    glacier_area, thickness = np.nan_to_num(table.numbers(GLACIER_AREA)), table.numbers(_THICKNESS)
+    glacier_area, thickness = np.nan_to_num(table.numbers(GLACIER_AREA)), table.numbers(THICKNESS)
     zones, sub_basins = _names(table, ZONE), _names(table, _SUB_BASIN)
     if zones:
         table.report_repeats(np.array([plain_name(zone) for zone in zones]), "zone")
     debris_area = np.nan_to_num(table.numbers(_DEBRIS_AREA))
     radiation = _radiation_factor(table)
     _check_ice(table, area, glacier_area, thickness, debris_area)
-    _check_other_columns(table)
+    limits = _limits(table, elevation) if "glacier_bands" in basin else None
+    check_other_columns(table, () if "glacier_bands" in basin else (GLACIER_AREA, THICKNESS), _HINTS)
     if not isinstance(basin.get("bands"), list):
         table.describe()
     if (area == 0).all():
         table.diagnostics.problem(f"{table.name}: every area_km2 is 0. Give the area of each band.")
     glacier_area = np.minimum(glacier_area, area)
     debris_area = np.minimum(debris_area, glacier_area)
-    return Bands(table.name, zones, elevation, area, glacier_area, thickness, sub_basins, debris_area, radiation)
+    return Bands(table.name, zones, elevation, area, glacier_area, thickness, sub_basins, debris_area, radiation, limits=limits)
 
 
 def _without_total(table: InputTable) -> InputTable:
@@ -130,6 +166,15 @@ def _without_total(table: InputTable) -> InputTable:
         return table
     table.leave_out(totals, "as the total of the others")
     return table.take(np.flatnonzero(~totals).tolist())
+
+
+def _limits(table: InputTable, elevation: Floats) -> Floats | None:
+    if not (table.has(_LOWER) and table.has(_UPPER)):
+        return None
+    lower, upper = table.numbers(_LOWER), table.numbers(_UPPER)
+    order = np.argsort(elevation)
+    fit = (lower <= elevation).all() and (elevation <= upper).all() and (upper[order[:-1]] <= lower[order[1:]]).all()
+    return np.array([lower, upper]) if fit else None
 
 
 def _radiation_factor(table: InputTable) -> Floats:
@@ -174,13 +219,13 @@ def _check_ice(table: InputTable, area: Floats, glacier_area: Floats, thickness:
     )
 
 
-def _check_other_columns(table: InputTable) -> None:
+def check_other_columns(table: InputTable, optional: Sequence[Column], hints: Mapping[str, Column] | None = None) -> None:
     """Warn of a misspelt optional column, which would otherwise remove the glacier silently."""
-    absent = [column.header for column in (GLACIER_AREA, _THICKNESS) if not table.has(column)]
+    absent = [column.header for column in optional if not table.has(column)]
     for header in table.unused_headers():
         if closest(header, absent):
             table.diagnostics.warn(f"{table.name}: the column {show(header)} is not used. {suggest(header, absent)}")
-        elif meant := [each.header for word, each in _HINTS.items() if word in header.lower() and not table.has(each)]:
+        elif meant := [each.header for word, each in (hints or {}).items() if word in header.lower() and not table.has(each)]:
             table.diagnostics.warn(f"{table.name}: the column {show(header)} is not used. Give {meant[0]}.")
         elif GLACIER_AREA.header in absent and re.search(r"glac|gletsch|(?<![a-z])ice", header.lower()):
             table.diagnostics.warn(f"{table.name}: the column {show(header)} is not used. Give glacier_area_km2.")

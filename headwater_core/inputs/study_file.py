@@ -23,6 +23,7 @@ _HOST_KEYS = ("time_units", "host_step", "host_grid")
 _CHAIN_KEYS = ("external", "inputs", "drop")
 _COMMON_KEYS = (*_RUN_KEYS, *_HOST_KEYS, "restart", *_CHAIN_KEYS, "basin", "forcing", "observed", "periods")
 _PLACE_KEYS = ("latitude", "longitude", "outline", "utc_offset", "water_year_start")
+GLACIER_BANDS = "glacier_bands"
 RASTER_KEYS = ("grid", "glaciers", "thickness", "debris")
 OTHER_NAMES = {"start_time": "start", "end_time": "end"}  # eWaterCycle's
 # A host ignores these sections, but it must know their names to reject a misspelt one.
@@ -119,7 +120,7 @@ def read_config(study: str | os.PathLike[str] | Document, progress: ProgressBar 
             root.data[own], document.lines[own,] = root.data[other], document.lines.get((other,), 0)
         root.data.pop(other, None)
     root.allow((*_COMMON_KEYS, *installed().components, *_WORKFLOW_KEYS))
-    basin = root.section("basin").allow(("bands", *RASTER_KEYS, *_PLACE_KEYS))
+    basin = root.section("basin").allow(("bands", GLACIER_BANDS, *RASTER_KEYS, *_PLACE_KEYS))
     forcing = root.section("forcing").allow(("weather", "elevation_m", "per_band", "snow_cover"))
     observed = root.section("observed").allow(("discharge", "mass_balance", "glacier_area", "swe", "snow_cover"))
     periods = root.section("periods").allow((*PERIODS, "season"))

@@ -38,6 +38,7 @@ LATITUDE, LONGITUDE = (
     Column("latitude", "latitude", bounds=(-90, 90)),
     Column("longitude", "longitude", bounds=(-180, 360)),
 )
+GLACIER_ID = Column("glacier_id", "glacier_id")
 ELEVATION = Column("elevation_m", "elevation", LENGTH, (-500, 9000), "ft", complete=True)
 
 _ALIASES = {
@@ -74,6 +75,8 @@ _ALIASES = {
     "elevation": "z elev altitude mean_elevation elevation_mean höhe высота 海拔 高程",
     "area": "band_area fläche площадь 面积",
     "glacier_area": "ice_area area_glacier",
+    "glacier_id": "rgiid rgi_id glac_id sgi-id sgi_id glacier",
+    "slope": "slope_deg surface_slope",
     "ice_thickness": "thickness glacier_thickness",
     "annual": "ba annual_balance annual_mass_balance mass_balance",
     "winter": "bw winter_balance winter_mass_balance",

@@ -8,10 +8,10 @@ from typing import Any
 
 from headwater_core.base.files import NETCDF_SUFFIXES
 from headwater_core.config.placeholders import filled
-from headwater_core.inputs.study_file import RASTER_KEYS
+from headwater_core.inputs.study_file import GLACIER_BANDS, RASTER_KEYS
 
 _FILES = {
-    "basin": ("bands", "outline", *RASTER_KEYS),
+    "basin": ("bands", GLACIER_BANDS, "outline", *RASTER_KEYS),
     "forcing": ("weather", "snow_cover"),
     "observed": ("discharge", "mass_balance", "glacier_area", "swe", "snow_cover"),
     "climate": ("outline",),

@@ -169,7 +169,7 @@ class Ensemble:
 
     @state.setter
     def state(self, given: xr.Dataset) -> None:
-        values, count = self._stores.checked(given, self._next_day), given.sizes["member"]
+        values, count = self._stores.checked(given, self._state, self._next_day), given.sizes["member"]
         if count != self._state.count:
             self._change_count(count)
         self._engine.set_stores(self._state, values)

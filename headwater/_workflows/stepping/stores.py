@@ -14,7 +14,7 @@ from headwater_core.component.model import VariableRef
 from headwater_core.component.network import Network
 from headwater_core.schema.variables import BANDS, SCALAR, Role, validate_states
 
-_DATE = "next_day"
+_DATE, _ICE = "next_day", "ice_as_copied_km2_m"
 _REMEDY = "Start from `ensemble.state`, and change its values."
 
 
@@ -42,9 +42,11 @@ class Stores:
             cells, attributes = self._cells(ref), {"units": ref.variable.units, "long_name": ref.variable.description}
             arrays[name] = ("member", *cells), (state[ref].T if cells else state[ref][0]).copy(), attributes
         axes = {name: (dimension, values.copy()) for name, (dimension, values) in self._axes.items()}
+        if ice := (top := self._network.top).kernel_inputs.ice:  # it tells ice that was set from another member's
+            axes[_ICE] = ("member", top.bands.noun), ice.volumes(state.nodes[top.id].__getitem__).T
         return xr.Dataset(arrays, {"member": labels, _DATE: next_day.astype("M8[s]"), **axes})
 
-    def checked(self, given: Any, next_day: np.datetime64) -> dict[VariableRef, Floats]:
+    def checked(self, given: Any, state: EngineState, next_day: np.datetime64) -> dict[VariableRef, Floats]:
         """Each store by (cell, member). Raises InputError with all that is wrong."""
         if not isinstance(given, xr.Dataset):
             raise InputError(f"state: it must be a Dataset, and this is a {type(given).__name__}. {_REMEDY}")
@@ -53,7 +55,7 @@ class Stores:
         for name, ref in () if faults else self._refs.items():
             array = given.variables[name].transpose(..., "member").to_numpy()
             values[ref] = np.array(array, np.float64, ndmin=2)
-        if faults := faults or list(self._faults_of_range(values)):
+        if faults := faults or list(self._faults_of_range(values)) or self._follow_ice(given, state, values):
             raise InputError(f"state: {fault}" for fault in faults)
         return values
 
@@ -93,6 +95,13 @@ class Stores:
             own = {key: np.reshape(each, (-1, 1)) for key, each in node.kernel_inputs.constants.items()}
             own |= {ref.variable.key: each for ref, each in values.items() if ref.node == node.id}
             yield from validate_states(node.variables, own)
-            if (ice := node.kernel_inputs.ice) and (own[ice.thickness_key] * (own[ice.area_key] == 0) > 0).any():
-                thickness, area = (node.variables[key].name for key in (ice.thickness_key, ice.area_key))
-                yield f"'{thickness}' is above 0 where '{area}' is 0, and such ice would never melt. Set both, or none."
+
+    def _follow_ice(self, given: xr.Dataset, state: EngineState, values: dict[VariableRef, Floats]) -> list[str]:
+        if (ice := (top := self._network.top).kernel_inputs.ice) is None:
+            return []
+        stores = {ref.variable.key: each for ref, each in values.items() if ref.node == top.id}
+        if _ICE in given.coords and set(given[_ICE].dims) <= {"member", top.bands.noun}:
+            before = given[_ICE].broadcast_like(given[top.variables[ice.area_key].name]).transpose(..., "member").values
+        else:
+            before = ice.volumes(state.nodes[top.id].__getitem__)[:, np.arange(given.sizes["member"]) % state.count]
+        return ice.follow_edits(stores, before, ())

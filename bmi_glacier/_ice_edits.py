@@ -1,0 +1,55 @@
+"""Ice that a host or a user has set: it holds, or it is refused."""
+
+from collections.abc import Collection, Mapping
+
+import numpy as np
+
+from bmi_glacier._glaciers import Rows
+from headwater_core.base.typing import Floats
+
+_THICKNESS, _AREA = "'glacier_ice__thickness'", "'glacier_top_surface__area'"
+
+
+def follow_edits(rows: Rows | None, stores: Mapping[str, Floats], ice_before: Floats, written: Collection[str]) -> list[str]:
+    """As `Ice.follow_edits`."""
+    area, thickness = stores["ice_area"], stores["thickness"]
+    is_edited = area * thickness != ice_before
+    if rows:
+        return _follow_rows(rows, stores, is_edited)
+    if (is_stray := (area == 0) & (thickness > 0) & ~is_edited).any():
+        return [
+            f"{_THICKNESS} is above 0 where {_AREA} is 0, at index {is_stray.any(axis=1).argmax()}, and such ice would"
+            " never melt. Set both, or none."
+        ]
+    thickness[area == 0] = 0  # the glacier was taken away
+    # The year's end would go back to the ice from before. A host that sets that too is putting back a whole state.
+    if "year_start_ice" in stores and "year_start_ice" not in written:
+        stores["year_start_ice"][is_edited] = (area * thickness)[is_edited]
+    return []
+
+
+def _follow_rows(rows: Rows, stores: Mapping[str, Floats], is_edited: np.ndarray) -> list[str]:
+    """The bands hold the sums of the glaciers' own."""
+    own, shape = stores["row_thickness"], stores["ice_area"].shape
+    area, (below, above, share) = rows.area(own), rows.bands_around(own)
+
+    def added(band: np.ndarray, values: Floats) -> Floats:
+        places = band * shape[1] + np.arange(shape[1])
+        return np.bincount(places.ravel(), values.ravel(), shape[0] * shape[1]).reshape(shape).astype(np.float64)
+
+    iced, volume = np.minimum(added(rows.band[:, None], area), rows.bands.area[:, None]), added(rows.band[:, None], area * own)
+    sums = {
+        "ice_area": iced,
+        "thickness": np.divide(volume, iced, out=np.zeros(shape), where=iced > 0),
+        "surface_area": added(below, area * (1 - share)) + added(above, area * share),
+    }
+    differs = {key: ~np.isclose(stores[key], values, rtol=1e-9, atol=1e-9) for key, values in sums.items()}
+    if (is_edited & (differs["ice_area"] | differs["thickness"])).any():
+        return [
+            f"with `basin.glacier_bands`, {_THICKNESS} and {_AREA} are sums over the glaciers, and cannot be set apart"
+            " from them. Set 'glacier_band_ice__thickness', or write `geometry: host`."
+        ]
+    members = np.any(list(differs.values()), axis=(0, 1))
+    for key, values in sums.items():
+        stores[key][:, members] = values[:, members]
+    return []
