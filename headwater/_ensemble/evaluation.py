@@ -15,7 +15,7 @@ from headwater._methods.scores import Scorer, score_column
 from headwater._study.data import StudyData
 from headwater_core.base.files import Advance, ignore
 from headwater_core.base.typing import Flags, Floats
-from headwater_core.component.engine import Engine, Outcome
+from headwater_core.component.engine import Engine
 from headwater_core.component.members import Members
 from headwater_core.component.model import VariableRef
 from headwater_core.component.network import Gauge
@@ -88,9 +88,11 @@ class Evaluator:
 
     def _make_job(self, members: Members) -> Job:
         engine = Engine(self._network, members, self._outputs, [self._scorer, *self._tallies])
-        return Job(lambda part, _: self._reduce(engine.run(part, self._steps)), engine.values_per_member)
+        return Job(lambda part, _: self._scores(engine, part), engine.values_per_member)
 
-    def _reduce(self, outcome: Outcome) -> dict[str, Floats]:
+    def _scores(self, engine: Engine, part: slice) -> dict[str, Floats]:
+        masses = self.glacier.own.recorder()
+        outcome = engine.run(part, self._steps, [masses] * self._scores_glacier)
         discharge = self._observed_spans.means(outcome.series[-1]) if self._needs_series else None
         sums, *tallies = outcome.sums
         if discharge is not None and len(self._observed_spans):
@@ -101,7 +103,7 @@ class Evaluator:
             for score, values in self._scorer.scores(sums, span, discharge).items()
             if score in self._only.get(span, (score,))
         }
-        evidence = self.glacier(outcome.series) if self._scores_glacier else {}
+        evidence = self.glacier(outcome.series, masses.simulated()) if self._scores_glacier else {}
         if self._scores_map:
             evidence |= self.glacier.map.scores(outcome.series[self._outputs.index(self.glacier.refs[1])])
         for tally, tallied in zip(self._tallies, tallies, strict=True):

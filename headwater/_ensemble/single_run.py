@@ -1,19 +1,20 @@
 """One member of a study in full: every series, the water budget, the final state, and what is wrong with them."""
 
-from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Protocol
 
 import numpy as np
 
 from headwater._engine.columns import result_columns
 from headwater._ensemble.budget import balance_by_step, budget_terms, check_closure, water_balance
+from headwater._ensemble.evidence.balance_years import BalanceYears
+from headwater._ensemble.evidence.each_glacier import OwnBalances
+from headwater._ensemble.ice_years import IceYears
 from headwater._ensemble.review import review_evaporation, review_external, review_start
 from headwater._study.data import StudyData
 from headwater._summaries.run import WaterBalance
 from headwater_core.base.diagnostics import Finding
 from headwater_core.base.typing import Floats
-from headwater_core.component.engine import Engine, EngineState, with_solved_start
+from headwater_core.component.engine import Engine, Recorder, with_solved_start
 from headwater_core.component.instance import ComponentNode
 from headwater_core.component.members import Members
 from headwater_core.component.restart import State
@@ -38,14 +39,9 @@ class Simulation:
     """What the review has found. Every workflow passes it on."""
     member: Members
     """With any start that was found by shooting."""
-
-
-class Recorder(Protocol):
-    """Looks at the top node's state at the start of a run, and after so many steps."""
-
-    stops: Sequence[int]
-
-    def look(self, state: EngineState) -> None: ...
+    ice_years: IceYears | None
+    own_balances: Floats | None
+    """For the observations of `OwnBalances`, by (observation, 1)."""
 
 
 def simulate_in_full(data: StudyData, member: Members, recorder: Recorder | None = None) -> Simulation:
@@ -56,11 +52,10 @@ def simulate_in_full(data: StudyData, member: Members, recorder: Recorder | None
     state = engine.start(slice(0, 1))
     ours = [node for node in network if isinstance(node, ComponentNode)]
     starting = {ref: state[ref].item() for ref in refs if not (ref.variable.is_rate or network[ref.node].is_external)}
-    if recorder and not engine.can_pause:
-        alone = Engine(network.only(network.top.id), member, detail=Detail.TOTALS)
-        _recorded_run(alone, alone.start(slice(0, 1)), recorder)
-    pauses = recorder and engine.can_pause
-    output = _recorded_run(engine, state, recorder) if recorder and pauses else engine.advance(state, len(clock)).series
+    ice_years = IceYears(data, data.ice) if data.ice and data.bands.glacier_area.any() else None
+    masses = OwnBalances(data, BalanceYears(data)).recorder()
+    recorders = [each for each in (recorder, ice_years, masses) if each]
+    output = engine.run_on(state, slice(0, 1), None, recorders).series
     broken = ~np.isfinite(output).all(axis=(0, 2))
     if broken.any():
         raise ArithmeticError(f"The simulation is not finite from {clock.dates[broken.argmax()]} on.")
@@ -95,13 +90,6 @@ def simulate_in_full(data: StudyData, member: Members, recorder: Recorder | None
             *review_evaporation(data, {"precipitation_mm": by_step["precipitation_mm"], **named}),
         ],
         member=member,
+        ice_years=ice_years,
+        own_balances=masses.simulated(),
     )
-
-
-def _recorded_run(engine: Engine, state: EngineState, recorder: Recorder) -> Floats:
-    recorder.look(state)
-    parts = []
-    for stop in recorder.stops:
-        parts.append(engine.advance(state, stop - state.step).series)
-        recorder.look(state)
-    return np.concatenate(parts, axis=1)

@@ -25,6 +25,12 @@ _BALANCE_COLUMNS = {
     "observed_mm_we": ("mm", "Observed mass balance in a mean year of these, water equivalent"),
     "simulated_mm_we": ("mm", "Simulated mass balance in a mean year of these, water equivalent"),
 }
+_OWN_COLUMNS = {
+    "glacier_id": ("", "The glacier"),
+    "glacier_area_km2": ("km2", "Its mapped area"),
+    "kind": ("", "annual, winter, summer or geodetic"),
+    **{name: each for name, each in _BALANCE_COLUMNS.items() if name not in ("kind", "elevation_m")},
+}
 
 
 def evidence_outputs(data: StudyData, simulation: Simulation) -> Part:
@@ -71,7 +77,7 @@ def _balances(data: StudyData, simulation: Simulation) -> Part:
         return Part()
     rate = simulation.series["mass_balance_mm_we"] / data.clock.days
     series = np.array([rate, simulation.series["glacier_area_km2"]])[..., None]
-    scores, simulated = glacier(series), glacier.simulated(series[0])
+    scores, simulated = glacier(series, simulation.own_balances), glacier.simulated(series[0])
     observed: dict[str, list[Balance]] = {**glacier.observed, "by_elevation": profile.observed}
     if profile.refs:
         (sums,) = Engine(data.network, simulation.member, observers=[profile]).run(slice(0, 1)).sums
@@ -93,4 +99,17 @@ def _balances(data: StudyData, simulation: Simulation) -> Part:
             )
     table = ResultTable(pd.DataFrame(rows, columns=list(_BALANCE_COLUMNS)), _BALANCE_COLUMNS)
     found = {name: float(values[0]) for name, values in scores.items() if name in EVIDENCE_SCORES}
-    return Part({"evidence": found}, {"balance_comparison": table} if rows else {}, warnings, notes)
+    tables = {"balance_comparison": table} if rows else {}
+    if simulation.own_balances is not None:
+        own = zip(glacier.own.observed, glacier.own.areas, simulation.own_balances[:, 0], strict=True)
+        own_rows = [
+            (name, area, _BALANCE_KINDS.get(kind, kind), each.years[0], each.years[-1], each.mm_we, value)
+            for (name, kind, each), area, value in own
+        ]
+        tables["glacier_balances"] = ResultTable(pd.DataFrame(own_rows, columns=list(_OWN_COLUMNS)), _OWN_COLUMNS)
+    if data.mass_balance and len(given := data.mass_balance.of_glaciers) > len(glacier.own.observed) > 0:
+        notes.append(
+            f"Of {plural(len(given), 'balance')} of single glaciers, {len(glacier.own.observed):,} are compared. The"
+            " others reach beyond the run's whole balance years after its warm-up, or lie within a longer span."
+        )
+    return Part({"evidence": found}, tables, warnings, notes)

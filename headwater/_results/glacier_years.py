@@ -5,10 +5,12 @@ from collections.abc import Iterator
 import numpy as np
 import pandas as pd
 
-from headwater._ensemble.evidence.balance_years import balance_years
+from headwater._ensemble.evidence.balance_years import BalanceYears, balance_years
+from headwater._ensemble.evidence.each_glacier import OwnBalances
 from headwater._ensemble.evidence.glacier import GlacierScorer
 from headwater._ensemble.evidence.ice_map import AREA_ERROR
 from headwater._ensemble.evidence.profile import ProfileScorer
+from headwater._ensemble.ice_years import IceYears
 from headwater._ensemble.single_run import Simulation
 from headwater._readers.observations.mass_balance import MassBalance
 from headwater._results.ice_constraint import UNCONSTRAINED
@@ -16,7 +18,7 @@ from headwater._results.parts import Part
 from headwater._runtime.result_table import ResultTable
 from headwater._study.data import StudyData
 from headwater._summaries.run import ComparedArea, GlacierSummary, ObservedMassBalance, StartAndEnd
-from headwater_core.component.engine import Engine
+from headwater_core.base.diagnostics import plural
 from headwater_core.config.periods import describe_years
 
 _FAR_BALANCE_MM = 300
@@ -35,6 +37,12 @@ _COLUMNS = {
     "observed_area_km2": ("km2", "Observed glacier area"),
     "ice_volume_km3": ("km3", "Ice volume at the end of the year"),
 }
+_GLACIER_COLUMNS = {
+    "year": _BAND_COLUMNS["year"],
+    "glacier_id": ("", "The glacier"),
+    **{name: _COLUMNS[name] for name in ("glacier_area_km2", "ice_volume_km3")},
+    "mass_balance_mm_we": ("mm", "Annual mass balance over the area at the year's start, water equivalent"),
+}
 
 
 def glacier_outputs(data: StudyData, simulation: Simulation, constrained: bool) -> Part:
@@ -45,8 +53,10 @@ def glacier_outputs(data: StudyData, simulation: Simulation, constrained: bool) 
             )
         return Part()
     tables = {"glacier_years": _glacier_years(data, simulation)}
-    if by_band := _ice_by_band(data, simulation):
-        tables["ice_by_band"] = by_band
+    if (ice := simulation.ice_years) and ice.bands:
+        tables["ice_by_band"] = _ice_by_band(data, ice)
+    if ice and ice.glaciers and data.bands.glaciers:
+        tables["glaciers"] = _each_glacier(data.bands.glaciers.ids, ice)
     steps_year, whole = balance_years(data)
     counted = tables["glacier_years"].frame.drop(np.unique(steps_year[~data.periods.after_warm_up]), errors="ignore")
 
@@ -60,7 +70,7 @@ def glacier_outputs(data: StudyData, simulation: Simulation, constrained: bool) 
         "part_years_left_out": np.setdiff1d(steps_year, whole).tolist(),
         "unconstrained": not constrained,
     }
-    if compared := _compared_balance(data, counted):
+    if compared := _compared_balance(data, counted) or _compared_glaciers(data, simulation):
         summary["observed_mass_balance"] = compared
     if areas := _compared_areas(data, simulation, counted):
         summary["compared_areas"] = areas
@@ -85,18 +95,35 @@ def _glacier_years(data: StudyData, simulation: Simulation) -> ResultTable:
     return ResultTable(frame.loc[whole, list(_COLUMNS)].rename_axis("year"), _COLUMNS)
 
 
-def _ice_by_band(data: StudyData, simulation: Simulation) -> ResultTable | None:
-    """The same member again, stopped at the end of each whole balance year."""
-    top, (years, whole) = data.network.top, balance_years(data)
-    if data.ice is None or not whole or data.bands.raster:
+def _ice_by_band(data: StudyData, ice: IceYears) -> ResultTable:
+    labels = np.repeat(ice.years, len(data.bands)), np.tile(data.bands.elevation, len(ice.years))
+    return ResultTable(pd.DataFrame(dict(zip(_BAND_COLUMNS, (*labels, *np.hstack(ice.bands[1:])), strict=True))), _BAND_COLUMNS)
+
+
+def _each_glacier(ids: tuple[str, ...], ice: IceYears) -> ResultTable:
+    area, volume, mass = np.array(ice.glaciers)[..., 0].swapaxes(0, 1)
+    balance = np.diff(mass, axis=0) / np.where(area[:-1] > 0, area[:-1], np.nan)
+    labels = np.repeat(ice.years, len(ids)), np.tile(np.array(ids, object), len(ice.years))
+    columns = *labels, area[1:].ravel(), volume[1:].ravel() / 1000, balance.ravel()
+    return ResultTable(pd.DataFrame(dict(zip(_GLACIER_COLUMNS, columns, strict=True))), _GLACIER_COLUMNS)
+
+
+def _compared_glaciers(data: StudyData, simulation: Simulation) -> ObservedMassBalance | None:
+    if simulation.own_balances is None:
         return None
-    engine, rows = Engine(data.network.only(top.id), simulation.member), []
-    state = engine.start(slice(0, 1))
-    for year, end in zip(whole, np.searchsorted(years, whole, side="right").tolist(), strict=True):
-        engine.advance(state, end - state.step)
-        ice = (state[top.ref(key)].flatten() for key in (data.ice.area_key, data.ice.thickness_key))
-        rows.append(pd.DataFrame(dict(zip(_BAND_COLUMNS, (year, top.bands.elevation, *ice), strict=True))))
-    return ResultTable(pd.concat(rows, ignore_index=True), _BAND_COLUMNS)
+    own = OwnBalances(data, BalanceYears(data))
+    if not len(rows := own.of_whole_years):
+        return None
+    areas = {own.observed[row].glacier_id: own.areas[row] for row in rows}
+    return {
+        "years": sorted({year for row in rows for year in own.observed[row].balance.years}),
+        "is_mean": "annual" not in own.kinds,
+        "observed_mm_we_per_year": own.mean(own.mm_we[:, None], rows).item(),
+        "error_mm_we_per_year": own.error_of_mean(),
+        "simulated_mm_we_per_year": own.mean(simulation.own_balances, rows).item(),
+        "glaciers": next(iter(areas)) if len(areas) == 1 else plural(len(areas), "glacier"),
+        "share_of_ice": float(sum(areas.values()) / data.bands.glacier_area.sum()),
+    }
 
 
 def _compared_balance(data: StudyData, years: pd.DataFrame) -> ObservedMassBalance | None:
@@ -143,16 +170,18 @@ def far_from_observations(glacier: GlacierSummary) -> list[str]:
             )
     if balance := glacier.get("observed_mass_balance"):
         simulated, observed = balance["simulated_mm_we_per_year"], balance["observed_mm_we_per_year"]
+        whose = f" of {balance['glaciers']}" if "glaciers" in balance else ""
         if abs(simulated - observed) > max(_FAR_BALANCE_MM, 2 * balance.get("error_mm_we_per_year", 0)):
             found.append(
-                f"The mass balance is {simulated:,.0f} mm w.e. a year where {observed:,.0f} was observed, so the"
-                " share of ice in the runoff is wrong, however well the discharge fits."
+                f"The mass balance{whose} is {simulated:,.0f} mm w.e. a year where {observed:,.0f} was observed, so"
+                " the share of ice in the runoff is wrong, however well the discharge fits."
             )
     return found
 
 
 def _not_compared(data: StudyData) -> Iterator[str]:
-    if data.mass_balance and not (any(GlacierScorer(data).observed.values()) or ProfileScorer(data).observed):
+    scorer = GlacierScorer(data)
+    if data.mass_balance and not (any(scorer.observed.values()) or scorer.own.observed or ProfileScorer(data).observed):
         yield (
             f"The observed mass balance ({describe_years(data.mass_balance.years)}) is not compared:"
             " the run does not have a glacier in those whole balance years after its warm-up."

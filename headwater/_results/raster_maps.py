@@ -9,7 +9,7 @@ from headwater._ensemble.evidence.balance_years import balance_years
 from headwater._runtime import cf
 from headwater._study.data import StudyData
 from headwater_core.base.diagnostics import InputError
-from headwater_core.component.engine import EngineState
+from headwater_core.component.runner import NodeState
 from headwater_core.places.raster import Raster
 
 if TYPE_CHECKING:
@@ -27,13 +27,12 @@ class MapRecorder:
         self._data, self._raster, self._layers = data, raster, data.network.top.kernel_inputs.maps
         self._years, firsts = np.unique(balance_years(data)[0], return_index=True)
         self._edges = [*firsts.tolist(), len(data.clock)]
-        self.stops: Sequence[int] = self._edges[1:]
+        self.stops: Sequence[int] = self._edges
         self._maps = {each.name: np.empty((len(self._years), *raster.shape), np.float32) for each in self._layers}
         self._had_ice = np.zeros(len(data.bands), bool)
 
-    def look(self, state: EngineState) -> None:
-        """Call this before the first step, and at each of the `stops`. It clears the totals for the next year."""
-        steps, own = state.step, state.nodes[self._data.network.top.id]
+    def look(self, steps: int, own: NodeState) -> None:
+        """It clears the totals for the next year."""
         row = self._edges.index(steps) - 1
         for layer in self._layers if steps else ():
             values = own[layer.key][:, 0]

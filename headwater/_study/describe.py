@@ -94,5 +94,10 @@ def _mass_balance(observed: MassBalance, clock: Clock) -> Iterator[str]:
     for each in observed.means:
         years = describe_years(list(each.years))
         yield f"Mean mass balance of the balance years {years}: {each.mm_we:,.0f} mm w.e. a year."
+    if own := [each.balance for each in observed.of_glaciers]:
+        names = list(dict.fromkeys(each.glacier_id for each in observed.of_glaciers))
+        years = describe_years(sorted({year for each in own for year in each.years}))
+        whose = names[0] if len(names) == 1 else plural(len(names), "glacier")
+        yield f"Mass balance of {whose}: {plural(len(own), 'value')} in {years}."
     if heights := [each.elevation_m for each in observed.by_elevation]:
         yield f"Mass balance by elevation: {plural(len(heights), 'value')} from {min(heights):g} to {max(heights):g} m."

@@ -54,7 +54,7 @@ def read_study(
     inputs = read_inputs(config, builder.step, files, [component.name for component in builder.ours])
     builder.check(inputs)
     can_set_up = not diagnostics.blocked  # so that one round reports all that it can
-    mass_balance = read_mass_balance(root.section("observed"))
+    mass_balance = read_mass_balance(root.section("observed"), inputs.bands)
     glacier_area = read_glacier_area(root.section("observed"))
     snow = read_snow(root.section("observed"), inputs.bands, inputs.clock, config.place)
     chain = builder.specs()

@@ -1,6 +1,6 @@
 """The summaries of `outline`, `bands`, `snow-cover` and `batch`."""
 
-from typing import TypedDict
+from typing import NotRequired, TypedDict
 
 from headwater._summaries.run import Number, Row
 
@@ -19,6 +19,7 @@ class BandsSummary(TypedDict):
     mean_elevation_m: float
     glacier_area_km2: Number
     ice_volume_km3: Number
+    glaciers: NotRequired[int]
 
 
 class SnowCoverSummary(TypedDict):

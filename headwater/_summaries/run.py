@@ -28,6 +28,10 @@ class ObservedMassBalance(TypedDict):
     error_mm_we_per_year: NotRequired[float]
     """The standard error of the observed mean."""
     simulated_mm_we_per_year: float
+    glaciers: NotRequired[str]
+    """Whose balance it is, if not that of all the ice: an id, or a count."""
+    share_of_ice: NotRequired[float]
+    """By area."""
 
 
 class ComparedArea(TypedDict):

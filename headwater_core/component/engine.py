@@ -4,6 +4,7 @@ import threading
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
+from functools import partial
 from typing import NamedTuple, Protocol, TypeAlias
 
 import numpy as np
@@ -17,7 +18,7 @@ from headwater_core.kernel.layout import aligned_zeros
 from headwater_core.schema.variables import SCALAR
 
 _WINDOW_VALUES = 500_000  # of the series that nodes hand on at a time: few enough to stay in the CPU's cache
-_SHORTEST_WINDOW = 16  # steps, since each window loads and saves the stores
+_SHORTEST_WINDOW = 16  # steps, or more for many stores, since each window loads and saves them
 _THREAD = threading.local()
 
 Drives: TypeAlias = Mapping[str, Drive]
@@ -33,6 +34,15 @@ class Observer(Protocol):
 
     def add(self, sums: Floats, times: slice, series: Sequence[Floats]) -> None:
         """`series` has (cell, time, member) for each of `refs`. A last axis of 1 holds for all members."""
+
+
+class Recorder(Protocol):
+    """Looks at the top node's state after so many steps. At 0, that is the start."""
+
+    @property
+    def stops(self) -> Sequence[int]: ...
+
+    def look(self, step: int, state: NodeState, /) -> None: ...
 
 
 @dataclass
@@ -96,6 +106,8 @@ class Engine:
     ) -> None:
         """`Task` explains the last two. External components can only pause if they are stepped."""
         self._outputs, self._observers, self._steps = outputs, observers, len(network.clock)
+        self._alone = partial(Engine, network.only(network.top.id), members, detail=detail)
+        self._top = network.top.id
         wanted = [*outputs, *(ref for each in observers for ref in each.refs)]
         sizes = {ref: network[ref.node].size_of(ref.variable) for ref in (*wanted, *(e.output for e in network.links))}
         self._output_size = sum(map(sizes.__getitem__, outputs))
@@ -113,6 +125,7 @@ class Engine:
             recorded = {ref.variable.key: rows for ref, rows in self._rows.items() if ref.node == node.id}
             task = Task(members.varied_in(node.id), fed, recorded, detail, is_stepped, is_hosted)
             self.runners[node.id] = node.runner(task)
+        self._state_size = sum(own.stop - own.start for each in self.runners.values() for own in each.rows.values())
         self.can_pause = is_stepped or not network.has_external
 
     def _without_shared_nodes(self, network: Network, members: Members, sizes: Mapping[VariableRef, int]) -> Network:
@@ -136,8 +149,8 @@ class Engine:
 
     @property
     def values_per_member(self) -> int:
-        """How many values of series a whole run holds for each member of a batch, at most."""
-        return (self._output_size + (0 if self.can_pause else self._row_count)) * self._steps
+        """How many values a whole run holds for each member of a batch, at most."""
+        return (self._output_size + (0 if self.can_pause else self._row_count)) * self._steps + self._state_size
 
     def start(self, members: slice) -> EngineState:
         state = EngineState(members.stop - members.start, {name: e.start(members) for name, e in self.runners.items()})
@@ -157,24 +170,45 @@ class Engine:
                 own.parameters[runner.parameter_rows[each.starts_from], members] = own[each.key][0, members]
                 runner.settle(own, runner.own_drive, (changed | ~members)[: runner.store_count])
 
-    def run(self, members: slice, steps: int | None = None) -> Outcome:
+    def run(self, members: slice, steps: int | None = None, recorders: Sequence[Recorder] = ()) -> Outcome:
         """From the start, for at least so many steps; by default, to the end."""
-        return self.advance(self.start(members), steps if steps and self.can_pause else self._steps)
+        return self.run_on(self.start(members), members, steps, recorders)
 
-    def advance(self, state: EngineState, steps: int, weather: Sequence[Drives] = (), begin: int = 0) -> Outcome:
-        """Go on under the nodes' own forcing, or under `weather` from its row `begin`: one for all, or one for each."""
+    def run_on(self, state: EngineState, members: slice, steps: int | None, recorders: Sequence[Recorder]) -> Outcome:
+        """The same, from the `start` of these members."""
+        stops = sorted({stop for each in recorders for stop in each.stops})
+        steps = max([steps if steps and self.can_pause else self._steps, *stops])
+        if stops and not (self.can_pause and self._top in self.runners):
+            self._alone().run(members, max(stops[-1], 1), recorders)
+            stops = []
+        outcomes: list[Outcome] = []
+        for stop in sorted({*stops, steps}):
+            if stop:
+                outcomes.append(self.advance(state, stop - state.step, sums=outcomes[-1].sums if outcomes else ()))
+            for each in (each for each in recorders if stops and stop in each.stops):
+                each.look(stop, state.nodes[self._top])
+        series = np.concatenate([each.series for each in outcomes], axis=1) if outcomes[1:] else outcomes[0].series
+        return Outcome(series, outcomes[-1].sums)
+
+    def advance(
+        self, state: EngineState, steps: int, weather: Sequence[Drives] = (), begin: int = 0, sums: Sequence[Floats] = ()
+    ) -> Outcome:
+        """Go on under the nodes' own forcing, or under `weather` from its row `begin`: one for all, or one for each.
+
+        The observers add to any `sums` of earlier steps.
+        """
         if any(state.nodes[name].rows != runner.rows for name, runner in self.runners.items()):
             raise ValueError("This state keeps other variables than the engine does.")
         if not weather:
             weather, begin = [{name: runner.own_drive for name, runner in self.runners.items()}], state.step
         lanes = 1 if len(weather) > 1 else min(state.count, *(runner.lanes for runner in self.runners.values()))
         window = _WINDOW_VALUES // max(self._row_count * lanes, 1) if self.can_pause else steps
-        window = min(steps, max(window, _SHORTEST_WINDOW))
+        window = min(steps, max(window, _SHORTEST_WINDOW, min(self._state_size // 4, 8 * window)))
         outputs, space = np.empty((self._output_size, steps, state.count)), _workspace(self._row_count * window * lanes)
-        sums = [np.empty((*each.shape, state.count)) for each in self._observers]
+        sums = list(sums) or [np.zeros((*each.shape, state.count)) for each in self._observers]
         for first in range(0, state.count, lanes):
             block, n = slice(first, first + lanes), min(lanes, state.count - first)
-            block_sums = [np.zeros((*each.shape, n)) for each in self._observers]
+            block_sums = [each[..., block].copy() for each in sums]
             for done in range(0, steps, window):
                 length = min(window, steps - done)
                 series = space[: self._row_count * length * n].reshape(self._row_count, length, n)

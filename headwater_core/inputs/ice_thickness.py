@@ -20,13 +20,13 @@ def scaled_thickness(area_km2: float) -> float:
     return float(34.0 * area_km2**0.375)
 
 
-def plastic_thickness(range_m: float, slope_deg: Floats) -> Floats:
+def plastic_thickness(range_m: float | Floats, slope_deg: Floats) -> Floats:
     """That at which ice of this slope yields (Linsbauer et al. 2012), in m.
 
     The stress at the bed follows from the glacier's range of elevation (Haeberli and Hoelzle 1995).
     """
     km = range_m / 1000
-    stress = 1e5 * (_HIGHEST_STRESS_BAR if km > _FULL_RANGE_KM else 0.005 + 1.598 * km - 0.435 * km**2)
+    stress = 1e5 * np.where(km > _FULL_RANGE_KM, _HIGHEST_STRESS_BAR, 0.005 + 1.598 * km - 0.435 * km**2)
     sine = np.sin(np.radians(np.maximum(slope_deg, _LEAST_SLOPE_DEG)))
     return np.asarray(stress / (_SHAPE_FACTOR * ICE_MM_PER_M * _GRAVITY * sine))
 

@@ -15,8 +15,10 @@ from scipy import ndimage
 from headwater_core.base.diagnostics import InputError, plural
 from headwater_core.base.files import ReadLog
 from headwater_core.base.typing import Flags, Floats, Integers
+from headwater_core.inputs.bands import Glaciers
 from headwater_core.maps.files import open_raster
-from headwater_core.maps.ice import debris_in, ice_in
+from headwater_core.maps.glacier_rows import glacier_rows
+from headwater_core.maps.ice import Outlines, debris_in, ice_in
 from headwater_core.maps.terrain import (
     Terrain,
     heights_in,
@@ -27,6 +29,7 @@ from headwater_core.maps.terrain import (
     terrain_of,
     window_around,
 )
+from headwater_core.places.map_files import names_of
 from headwater_core.places.raster import Raster
 
 MAX_CELLS = 4_000_000
@@ -34,6 +37,7 @@ MAX_RECTANGLE = 4 * MAX_CELLS
 _FINE_CELLS = 4_000_000  # on which outlines of ice are drawn
 _FINEST = 5
 _TRUE_TO_SCALE = 0.01
+_ESTIMATED_BAND_M = 100
 _THINNEST_M = 0.001
 _COARSEN = "Resample it to larger cells, or divide the basin."
 
@@ -48,6 +52,7 @@ class Cells(NamedTuple):
     debris_area: Floats
     radiation_factor: Floats
     raster: Raster
+    glaciers: Glaciers | None
 
 
 def read_cells(
@@ -62,9 +67,10 @@ def read_cells(
     terrain = _read_pixels(dem, outline, log)
     raster, area = _raster_of(terrain), _areas(terrain)
     share, depth, under_debris = np.zeros((3, len(area)))
+    each = None
     if glaciers or thickness:
         fine, cell = _refined(terrain)
-        ice, fine_depth = ice_in(fine, glaciers, thickness, log)
+        ice, fine_depth, outlines = ice_in(fine, glaciers, thickness, log)
         parts, known = np.bincount(cell), ice & ~np.isnan(fine_depth)
         share = np.bincount(cell, ice) / parts
         with np.errstate(invalid="ignore"):
@@ -73,8 +79,33 @@ def read_cells(
             spread = raster.spread(depth)
             depth = np.maximum(nearest_known(spread, np.isnan(spread))[terrain.inside], _THINNEST_M)
         under_debris = np.bincount(cell, debris_in(fine, debris, ice, log)) / parts if debris else under_debris
-    depth = np.where(share > 0, depth, 0.0)
-    return Cells(terrain.elevation, area, share * area, depth, under_debris * area, terrain.radiation_factor(), raster)
+        if outlines and outlines.have_ids:
+            each = _glaciers(terrain, names_of(glaciers), outlines, cell, share * area, depth)
+    if each:
+        depth[each.band] = each.thickness
+    depth, sunshine = np.where(share > 0, depth, 0.0), terrain.radiation_factor()
+    return Cells(terrain.elevation, area, share * area, depth, under_debris * area, sunshine, raster, each)
+
+
+def _glaciers(
+    terrain: Terrain, name: str, outlines: Outlines, cell: Integers, area: Floats, depth: Floats
+) -> Glaciers | None:
+    """A cell belongs to the glacier that has most of its ice. None if that leaves only one glacier."""
+    iced = outlines.of_cell >= 0
+    pairs, counts = np.unique(cell[iced] * len(outlines.ids) + outlines.of_cell[iced], return_counts=True)
+    cells, owners = np.divmod(pairs[np.argsort(-counts, kind="stable")], len(outlines.ids))
+    cells, firsts = np.unique(cells, return_index=True)
+    used, glacier = np.unique(owners[firsts], return_inverse=True)
+    if len(used) < 2:
+        return None
+    cells, glacier = cells[np.argsort(glacier, kind="stable")], np.sort(glacier)
+    elevation, thickness = terrain.elevation[cells], depth[cells]
+    if (is_estimated := np.isnan(thickness)).any():
+        band = ((elevation - elevation.min()) // _ESTIMATED_BAND_M).astype(np.int64)
+        rows = glacier_rows(glacier, band, elevation, area[cells], terrain.slope_deg()[cells])
+        thickness = np.where(is_estimated, rows.estimate[rows.of_cell], thickness)
+    ids = tuple(outlines.ids[n] for n in used)
+    return Glaciers(name, ids, glacier, cells, elevation, area[cells], thickness, is_estimated)
 
 
 def _read_pixels(dem: Path, outline: Sequence[Path], log: ReadLog) -> Terrain:

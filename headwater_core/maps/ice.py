@@ -1,7 +1,9 @@
 """Glaciers, their thickness and their debris, on the cells of a terrain. Each may come in several files."""
 
 from collections.abc import Callable, Sequence
+from functools import partial
 from pathlib import Path
+from typing import NamedTuple
 
 import numpy as np
 
@@ -12,19 +14,33 @@ from headwater_core.maps.debris import debris_shares
 from headwater_core.maps.files import in_metres, is_raster, open_raster
 from headwater_core.maps.terrain import Sampler, Terrain
 from headwater_core.places.map_files import names_of
-from headwater_core.places.polygons import read_polygons
+from headwater_core.places.polygons import read_glaciers, read_polygons
 
 _SAME_THICKNESS = 0.1
 
 
-def ice_in(terrain: Terrain, glaciers: Sequence[Path], thickness: Sequence[Path], log: ReadLog) -> tuple[Flags, Floats]:
+class Outlines(NamedTuple):
+    """Which glacier each cell belongs to."""
+
+    ids: list[str]
+    """Of those in the basin. One with no id is named after its file and its place in it."""
+    of_cell: Integers
+    """An index of `ids`, or −1."""
+    have_ids: bool
+
+
+def ice_in(
+    terrain: Terrain, glaciers: Sequence[Path], thickness: Sequence[Path], log: ReadLog
+) -> tuple[Flags, Floats, Outlines | None]:
     """Whether each cell has ice, and its thickness if known. Ice outside the basin is left out."""
     depth = _merged(terrain, thickness, _thickness, log, _SAME_THICKNESS)
     if thickness and not (depth > 0).any():
         raise InputError(f"{names_of(thickness)} has no ice in the basin. Check its place and coordinate system.")
     if not glaciers:
-        return depth > 0, depth
-    ice = _merged(terrain, glaciers, _glaciers, log) > 0
+        return depth > 0, depth, None
+    names: list[tuple[str, str]] = []
+    of_cell = np.full(len(depth), -1)
+    ice = _merged(terrain, glaciers, partial(_glaciers, names, of_cell), log) > 0
     if not ice.any():
         log.diagnostics.warn(f"{names_of(glaciers)} has no glacier in the basin. If it should, check its coordinates.")
     elif thickness and (share := terrain.area[ice & ~(depth > 0)].sum() / terrain.area[ice].sum()) > 0.05:
@@ -33,7 +49,10 @@ def ice_in(terrain: Terrain, glaciers: Sequence[Path], thickness: Sequence[Path]
             " reach, they take the thickness of the ice around, which near a margin is far too thin. Give rasters that"
             " cover every glacier."
         )
-    return ice, depth
+    used, numbers = np.unique(of_cell[ice], return_inverse=True)
+    ids, same = np.unique([names[n][0] or names[n][1] for n in used], return_inverse=True)
+    of_cell[ice] = same[numbers]
+    return ice, depth, Outlines(ids.tolist(), of_cell, all(names[n][0] for n in used))
 
 
 def debris_in(terrain: Terrain, files: Sequence[Path], ice: Flags, log: ReadLog) -> Floats:
@@ -81,8 +100,15 @@ def _thickness(terrain: Terrain, path: Path, log: ReadLog) -> tuple[Integers, Fl
     return sampler.covered, np.where((values >= 0) & (values < 5000), values, np.nan)
 
 
-def _glaciers(terrain: Terrain, path: Path, log: ReadLog) -> tuple[Integers, Floats]:
-    return _within(terrain, read_polygons(path, terrain.crs, log, of_glaciers=True))
+def _glaciers(
+    names: list[tuple[str, str]], of_cell: Integers, terrain: Terrain, path: Path, log: ReadLog
+) -> tuple[Integers, Floats]:
+    """It adds each polygon's id and a stand-in for that to `names`, and marks its cells with its place there."""
+    polygons, ids = read_glaciers(path, terrain.crs, log)
+    cells = np.flatnonzero((numbers := terrain.numbered_by(polygons)) >= 0)
+    of_cell[cells] = len(names) + numbers[cells]
+    names += [(name, f"{path.stem}-{n:0{len(str(len(ids)))}}") for n, name in enumerate(ids, start=1)]
+    return cells, np.ones(len(cells))
 
 
 def _debris(terrain: Terrain, path: Path, log: ReadLog) -> tuple[Integers, Floats]:

@@ -49,15 +49,30 @@ class Terrain:
 
     def radiation_factor(self) -> Floats:
         """For each cell inside the basin, from the slope and aspect of its pixel."""
+        latitude, rises = self._rises
+        return radiation_factor(rises[0], rises[1], latitude)[self._pixels]
+
+    def slope_deg(self) -> Floats:
+        return np.asarray(np.degrees(np.arctan(np.hypot(*self._rises[1])))[self._pixels])
+
+    @property
+    def _pixels(self) -> tuple[Integers, ...]:
+        return tuple(each // self.cells_per_pixel for each in np.nonzero(self.inside))
+
+    @cached_property
+    def _rises(self) -> tuple[float, Floats]:
+        """The central latitude, and each pixel's gradient to the east and to the north."""
         step = self.cells_per_pixel
         heights = self.heights[step // 2 :: step, step // 2 :: step]
-        (latitude, across, down), inside = (
-            cell_sides(self.crs, self.transform, self.inside.shape),
-            np.nonzero(self.inside),
-        )
+        latitude, across, down = cell_sides(self.crs, self.transform, self.inside.shape)
         sides = step * np.array([across.mean(axis=(1, 2)), down.mean(axis=(1, 2))])
-        rises = np.tensordot(np.linalg.inv(sides), [_differences(heights.T).T, _differences(heights)], 1)
-        return radiation_factor(rises[0], rises[1], latitude)[inside[0] // step, inside[1] // step]
+        return latitude, np.tensordot(np.linalg.inv(sides), [_differences(heights.T).T, _differences(heights)], 1)
+
+    def numbered_by(self, polygons: list[Any]) -> Integers:
+        """For each cell inside the basin, the position of the last polygon that covers it, or −1."""
+        shapes = zip(polygons, range(len(polygons)), strict=True)
+        numbers = rasterio.features.rasterize(shapes, self.inside.shape, -1, transform=self.transform, dtype="int32")
+        return np.asarray(numbers[self.inside], np.int64)
 
     def covered_by(self, polygons: list[Any]) -> Flags:
         return rasterized(polygons, self.inside.shape, self.transform)[self.inside]

@@ -13,6 +13,7 @@ from headwater_core.base.diagnostics import InputError, listed, plural
 from headwater_core.base.files import ReadLog
 
 _FIELDS = _KIND, _GLACIER, _DATE = "line_type", "glac_id", "src_date"  # as GLIMS names them
+_IDS = ("glacier_id", "rgi_id", "rgiid", "sgi-id", "sgi_id", _GLACIER, "glimsid", "glims_id")
 _ROCK, _ICE = "intrnl_rock", "glac_bound"
 
 
@@ -26,28 +27,38 @@ def _projection(source: str, target: str) -> Any:
     return pyproj.Transformer.from_crs(source, target, always_xy=True).transform
 
 
-def read_polygons(path: Path, crs: Any, log: ReadLog, of_glaciers: bool = False) -> list[Any]:
+def read_polygons(path: Path, crs: Any, log: ReadLog) -> list[Any]:
     """Read a file's polygons, projected to the coordinate system `crs`."""
+    return _read(path, crs, log, ())[0]
+
+
+def read_glaciers(path: Path, crs: Any, log: ReadLog) -> tuple[list[Any], list[str]]:
+    """The same for outlines of glaciers, with the id of each. That is empty where the file has none."""
+    return _read(path, crs, log, (*_FIELDS, *_IDS))
+
+
+def _read(path: Path, crs: Any, log: ReadLog, known: tuple[str, ...]) -> tuple[list[Any], list[str]]:
     log.record(path)
     try:
         if len(layers := pyogrio.list_layers(path)) > 1:
             raise InputError(f"{path.name} has the layers {', '.join(layers[:, 0])}. Export the one that is meant.")
-        wanted = [name for name in pyogrio.read_info(path)["fields"] if name.lower() in _FIELDS and of_glaciers]
+        wanted = [name for name in pyogrio.read_info(path)["fields"] if name.lower() in known]
         metadata, _, encoded, values = pyogrio.raw.read(path, columns=wanted, force_2d=True)
     except (RuntimeError, OSError) as error:
         raise InputError(f"{path.name} cannot be read ({error}). Give a shapefile, GeoPackage or GeoJSON.") from None
     if metadata["crs"] is None:
         raise InputError(f"{path.name} has no coordinate system. Put its .prj file beside it.")
     shapes = _repaired(shapely.from_wkb([] if encoded is None else encoded, on_invalid="ignore"), path.name, log)
-    fields = {
-        name.lower(): np.char.lower(own.astype(str)) for name, own in zip(metadata["fields"], values, strict=True)
-    }
+    given = {name.lower(): own for name, own in zip(metadata["fields"], values, strict=True)}
+    fields = {name: np.char.lower(own.astype(str)) for name, own in given.items()}
+    ids = next((given[name] for name in _IDS if name in given), [None] * len(shapes))
+    kept = np.ones(len(shapes), bool)
     if _GLACIER in fields and _DATE in fields:
-        latest = _of_latest_date(fields[_GLACIER], fields[_DATE], path.name, log)
-        shapes, fields = shapes[latest], {name: own[latest] for name, own in fields.items()}
+        kept = _of_latest_date(fields[_GLACIER], fields[_DATE], path.name, log)
     if _KIND in fields:
-        shapes = _ice_only(shapes, fields[_KIND], path.name, log)
-    polygons = [shape for shape in shapes if shape and shape.area > 0]
+        shapes[kept] = _ice_only(shapes[kept], fields[_KIND][kept], path.name, log)
+    rows = [row for row in np.flatnonzero(kept) if shapes[row] and shapes[row].area > 0]
+    polygons = shapes[rows].tolist()
     if not polygons:
         raise InputError(f"{path.name} holds no polygon. Turn its lines into polygons.")
     # A long straight side is a curve in another system.
@@ -56,7 +67,14 @@ def read_polygons(path: Path, crs: Any, log: ReadLog, of_glaciers: bool = False)
     projected = shapely.transform(dense, lambda points: np.column_stack(project(*points.T)))
     if not np.isfinite(shapely.bounds(projected)).all():
         raise InputError(f"{path.name} does not fit its coordinate system, {metadata['crs'][:60]}. Export it again.")
-    return list(projected)
+    return list(projected), [_as_id(ids[row]) for row in rows]
+
+
+def _as_id(value: Any) -> str:
+    """A field of whole numbers with a gap is read as floats."""
+    if isinstance(value, float | np.floating):
+        return "" if np.isnan(value) else f"{value:.15g}"
+    return "" if value is None else str(value).strip()
 
 
 def _repaired(shapes: Any, name: str, log: ReadLog) -> Any:
@@ -88,7 +106,7 @@ def _of_latest_date(glaciers: Any, dates: Any, name: str, log: ReadLog) -> Any:
 
 
 def _ice_only(shapes: Any, kinds: Any, name: str, log: ReadLog) -> Any:
-    """GLIMS gives rock, lakes, debris and whole basins as polygons beside the glaciers' own."""
+    """GLIMS gives rock, lakes, debris and whole basins as polygons beside the glaciers' own. They become None."""
     if not np.isin(kinds, (_ICE, _ROCK)).any():
         return shapes
     is_ice = np.isin(kinds, (_ICE, "none", ""))
@@ -100,4 +118,5 @@ def _ice_only(shapes: Any, kinds: Any, name: str, log: ReadLog) -> Any:
         log.diagnostics.note(f"{name}: {plural(len(rock), 'polygon')} of rock ({_ROCK}) cut out of the ice.")
     if others := sorted(set(kinds[~is_ice].tolist()) - {_ROCK}):
         log.diagnostics.note(f"{name}: its polygons of {', '.join(others)} are no glaciers, and are left out.")
-    return ice
+    shapes[is_ice], shapes[~is_ice] = ice, None
+    return shapes

@@ -260,6 +260,14 @@
     - {header: AREA, means: glacier_area, units: km2}
     - {header: NAME, means: station}
 
+- name: Hugonnet et al. (2021)
+  documentation: https://github.com/rhugonnet/ww_tvol_study
+  signs: ['\brgiid\b', '\bdmdtda\b']
+  columns:
+    - {header: dmdtda, means: annual, units: m}
+    - {header: err_dmdtda, means: balance_error, units: m}
+    - {header: period, means: year}
+
 - name: WGMS, in m
   documentation: https://wgms.ch/data_databaseversions
   signs: ['\bglacier_id\b', '\bglacier_name\b', '\b(annual|winter)_balance\b']

@@ -69,7 +69,7 @@ def bands(
     no_report: NoReport = False,
     figures: Figures = None,
 ) -> None:
-    """Make bands.csv from a DEM and the basin's outline."""
+    """Make bands.csv from a DEM and the basin's outline, and glacier_bands.csv from those of its glaciers."""
     output = Output.of("bands", out, quiet, no_report, figures)
     try:
         limits = None if edges is None else [float(edge) for edge in edges.split(",")]

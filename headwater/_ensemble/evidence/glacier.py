@@ -6,6 +6,7 @@ import numpy as np
 
 from headwater._engine.columns import result_columns
 from headwater._ensemble.evidence.balance_years import BalanceYears, in_order_mean, in_order_sum
+from headwater._ensemble.evidence.each_glacier import OwnBalances
 from headwater._ensemble.evidence.ice_map import AREA_ERROR, IceMap
 from headwater._methods.evidence_scores import BALANCE_MISFIT
 from headwater._readers.observations.mass_balance import MassBalance
@@ -38,7 +39,14 @@ class GlacierScorer:
         """By kind, the balances that can be compared."""
         compared = MassBalance(**self.observed)
         self.by_year, self.balance_error_mm = compared.by_year, compared.error_mm_we
-        self._surveys = compared.surveys
+        self._surveys, self.own = compared.surveys, OwnBalances(data, self.years)
+        self._basin_area = float(data.bands.glacier_area.sum())
+        self.observed_mean = float(np.mean(list(self.by_year.values()))) if self.by_year else None
+        """Of the annual balance of all the ice or, if that is not observed, of the glaciers that are."""
+        if not self.by_year and len(rows := self.own.of_whole_years):
+            self.observed_mean = self.own.mean(self.own.mm_we[:, None], rows).item()
+            self.balance_error_mm = self.own.error_of_mean()
+        self._own_surveys = self.own.surveys()
         ended = sorted({*self.years.whole, *of_step[of_step < of_step[-1]].tolist()})
         self._areas = {year: area for year, area in data.glacier_area.by_year.items() if year in ended}
         change = data.glacier_area.change
@@ -53,9 +61,8 @@ class GlacierScorer:
     def errors(self) -> dict[str, float]:
         """The standard errors of the observations, in the units of the scores that compare with them."""
         errors = {}
-        if self.by_year:
-            observed = abs(float(np.mean(list(self.by_year.values()))))
-            errors["mass_balance_error"] = self.balance_error_mm / max(observed, MIN_BALANCE_MM)
+        if self.observed_mean is not None:
+            errors["mass_balance_error"] = self.balance_error_mm / max(abs(self.observed_mean), MIN_BALANCE_MM)
         if self._change:
             first, last, rate = self._change
             errors["area_error"] = 100 * AREA_ERROR / (last - first) / max(abs(rate), _MIN_CHANGE_PERCENT)
@@ -65,11 +72,13 @@ class GlacierScorer:
     def can_compare(self) -> bool:
         """Whether the run meets an observed mass balance, or an observed change of area."""
         later_area = any(year > self.years.of_step[0] for year in self._areas)
-        return bool(self.refs and (any(self.observed.values()) or self._change or later_area))
+        return bool(self.refs and (any(self.observed.values()) or self.own.observed or self._change or later_area))
 
-    def __call__(self, series: Floats) -> dict[str, Floats]:
-        """From (output, time, member). A series that stops at `steps_needed` only settles the errors."""
-        return self._balance_scores(series[0]) | self._area_scores(series[1]) if self.refs else {}
+    def __call__(self, series: Floats, own: Floats | None) -> dict[str, Floats]:
+        """From (output, time, member), and what `own` simulates. A series that stops at `steps_needed` only settles
+        the errors.
+        """
+        return self._balance_scores(series[0], own) | self._area_scores(series[1]) if self.refs else {}
 
     def simulated(self, balance: Floats) -> dict[str, Floats]:
         """From rates by (time, member): each observed kind by (observation, member), and the mean of `all` years."""
@@ -87,23 +96,29 @@ class GlacierScorer:
         found = {kind: np.array([mean(each.years, kind) for each in own]) for kind, own in self.observed.items() if own}
         return found | {"all": mean(tuple(self.by_year or self.years.usable), "annual")}
 
-    def _balance_scores(self, balance: Floats) -> dict[str, Floats]:
+    def _balance_scores(self, balance: Floats, own: Floats | None) -> dict[str, Floats]:
         simulated = self.simulated(balance)
         scores = {"mass_balance_mm_we": simulated["all"]}
-        if self.by_year:
-            observed = float(np.mean(list(self.by_year.values())))
-            bias = scores["mass_balance_bias_mm_we"] = simulated["all"] - observed
-            scores["mass_balance_error"] = abs(bias) / max(abs(observed), MIN_BALANCE_MM)
+        misses = np.empty((0, balance.shape[1])) if own is None else own - self.own.mm_we[:, None]
+        if self.observed_mean is not None:
+            bias = simulated["all"] - self.observed_mean if self.by_year else self.own.mean(misses, self.own.of_whole_years)
+            scores["mass_balance_bias_mm_we"] = bias
+            scores["mass_balance_error"] = abs(bias) / max(abs(self.observed_mean), MIN_BALANCE_MM)
             means = [
                 *simulated.get("means", ()),
                 *([in_order_mean(simulated["annual"])] if "annual" in simulated else ()),
             ]
             misfits = [(mean - each.mm_we) / each.error_mm_we for mean, each in zip(means, self._surveys, strict=True)]
+            misfits += [self.own.mean(misses, rows) / error for rows, error in self._own_surveys]
             scores[BALANCE_MISFIT] = np.sqrt(sum(each**2 for each in misfits))
-        for name, kinds in _KINDS_OF_SCORE.items():
-            if observed_rows := [[each.mm_we] for kind in kinds for each in self.observed[kind]]:
-                errors = np.concatenate([simulated[kind] for kind in kinds if kind in simulated]) - observed_rows
-                scores[name] = np.sqrt(in_order_mean(errors**2))
+        for name, kinds in _KINDS_OF_SCORE.items():  # each glacier counts by its share of the ice
+            observed = [[each.mm_we] for kind in kinds for each in self.observed[kind]]
+            errors = [np.concatenate([simulated[e] for e in kinds if e in simulated]) - observed] if observed else []
+            weights = np.ones(len(observed))
+            if len(misses) and (rows := np.isin(self.own.kinds, kinds)).any():
+                errors, weights = [*errors, misses[rows]], np.append(weights, self.own.areas[rows] / self._basin_area)
+            if errors:
+                scores[name] = np.sqrt(in_order_sum(weights[:, None] * np.concatenate(errors) ** 2) / weights.sum())
         return scores
 
     def _area_scores(self, area: Floats) -> dict[str, Floats]:

@@ -1,6 +1,7 @@
 """Observed mass balance: annual, seasonal, as means over spans of years, and by elevation."""
 
 import dataclasses
+from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import NamedTuple
@@ -15,25 +16,28 @@ from headwater._readers.observations.years import (
     require_year,
     without_totals,
 )
-from headwater_core.base.diagnostics import Diagnostics
-from headwater_core.base.typing import Flags, Floats, Integers
+from headwater_core.base.diagnostics import Diagnostics, listed, plural, show, suggest
+from headwater_core.base.typing import Floats
 from headwater_core.base.units import BALANCE, LENGTH
 from headwater_core.config.periods import describe_years, read_years
 from headwater_core.config.section import Section
-from headwater_core.readers.columns import Column
+from headwater_core.inputs.bands import Bands
+from headwater_core.readers.columns import GLACIER_ID, Column
 from headwater_core.readers.opening import open_table
 from headwater_core.readers.row_checks import require_one_station
 from headwater_core.readers.source import Source, read_item
 from headwater_core.readers.table import InputTable
 
-_KEY, _ERROR_KEY = "mass_balance", "error_mm_we_per_year"
+_KEY, _ERROR_KEY, _ID_KEY = "mass_balance", "error_mm_we_per_year", GLACIER_ID.header
 _ANNUAL = Column("annual_mm_we", "annual", BALANCE, (-9990, 9990))
 _WINTER, _SUMMER = (Column(f"{name}_mm_we", name, BALANCE, (-20_000, 20_000)) for name in ("winter", "summer"))
 _ELEVATION, _LOWER, _UPPER = (
     Column(f"{name}_m", name, LENGTH, (-500, 9000)) for name in ("elevation", "lower", "upper")
 )
-_COLUMNS = (YEAR, FIRST_YEAR, _ANNUAL, _WINTER, _SUMMER, _ELEVATION, _LOWER, _UPPER)
+_ERROR = Column("error_mm_we", "balance_error", BALANCE, (0, 1e6))
+_COLUMNS = (GLACIER_ID, YEAR, FIRST_YEAR, _ERROR, _ANNUAL, _WINTER, _SUMMER, _ELEVATION, _LOWER, _UPPER)
 _AT_AN_ELEVATION = dataclasses.replace(_ANNUAL, bounds=(-30_000, 20_000))  # a tongue loses far more than its glacier
+_OVER_MAP = "dmdtda"  # Hugonnet et al. (2021) divide by the inventory's area
 _MAX_MISCLOSURE_MM = 200.0
 # From Zemp et al. (2013): the random error of one year's balance, and how far two methods' means differ.
 _ERROR_OF_A_YEAR_MM, _LASTING_ERROR_MM = 340.0, 120.0
@@ -47,6 +51,17 @@ class Balance(NamedTuple):
     elevation_m: float = np.nan
     error_mm_we: float = np.nan
     """One standard error, if it is stated."""
+    over_map: bool = False
+    """Whether the change of mass is divided by the mapped area, and not by that of the time."""
+
+
+class OwnBalance(NamedTuple):
+    """Of one glacier among several."""
+
+    glacier_id: str
+    kind: str
+    """The field of `MassBalance` that it would be in, if it were of all the ice."""
+    balance: Balance
 
 
 @dataclass(frozen=True)
@@ -57,6 +72,7 @@ class MassBalance:
     means: list[Balance] = field(default_factory=list)
     """Over spans of years, as geodetic surveys give them."""
     by_elevation: list[Balance] = field(default_factory=list)
+    of_glaciers: list[OwnBalance] = field(default_factory=list)
 
     @property
     def by_year(self) -> dict[int, float]:
@@ -70,7 +86,7 @@ class MassBalance:
 
     @property
     def states_error(self) -> bool:
-        return any(not np.isnan(each.error_mm_we) for each in (*self.annual, *self.means))
+        return any(not np.isnan(each.error_mm_we) for each in (*self.annual, *self.means, *self._own))
 
     @property
     def surveys(self) -> list[Balance]:
@@ -82,7 +98,7 @@ class MassBalance:
             for each in self.means
         ]
         if self.annual:
-            years, balances, _, errors = zip(*self.annual, strict=True)
+            years, balances, _, errors, _ = zip(*self.annual, strict=True)
             found.append(Balance(sum(years, ()), float(np.mean(balances)), error_mm_we=_error_of_mean(errors)))
         return found
 
@@ -98,7 +114,19 @@ class MassBalance:
 
     @property
     def years(self) -> list[int]:
-        return sorted({year for kind in vars(self).values() for each in kind for year in each.years})
+        kinds = self.annual, self.winter, self.summer, self.means, self.by_elevation, self._own
+        return sorted({year for kind in kinds for each in kind for year in each.years})
+
+    @property
+    def _own(self) -> list[Balance]:
+        return [each.balance for each in self.of_glaciers]
+
+    def add(self, kind: str, glacier_id: str, balance: Balance) -> None:
+        """With no id, it is of all the ice. By elevation, all glaciers have the same balance."""
+        if glacier_id and kind != "by_elevation":
+            self.of_glaciers.append(OwnBalance(glacier_id, kind, balance))
+        else:
+            getattr(self, kind).append(balance)
 
 
 def _error_of_mean(errors: Sequence[float]) -> float:
@@ -114,23 +142,57 @@ def _stated_error(section: Section | None) -> float:
     return error or np.nan
 
 
-def read_mass_balance(observed: Section) -> MassBalance | None:
+def read_mass_balance(observed: Section, bands: Bands | None) -> MassBalance | None:
     """The entry is a table or a period's mean, or a list of such."""
-    found = MassBalance()
+    found, ids = MassBalance(), bands.glaciers.ids if bands and bands.glaciers else ()
     for number, item in enumerate(observed.items(_KEY)):
         if isinstance(item, dict) and "file" not in item:
-            _add_mean(Section(observed.document, {_KEY: item}, observed.keys), found)
-        elif source := read_item(observed, _KEY, number, (_ERROR_KEY,)):
-            _add_table(source, found)
-    for kind in ("annual", "winter", "summer", "means"):
-        spans = [each.years for each in getattr(found, kind)]
-        if len(observed.items(_KEY)) > 1 and (twice := [span for span in set(spans) if spans.count(span) > 1]):
-            observed.problem(_KEY, f"the balance of {describe_years(list(min(twice)))} is given twice. Keep one.")
+            _add_mean(Section(observed.document, {_KEY: item}, observed.keys), found, ids, bool(bands))
+        elif source := read_item(observed, _KEY, number, (_ERROR_KEY, _ID_KEY)):
+            _add_table(source, found, ids, bool(bands))
+    spans = Counter(
+        [("", kind, each.years) for kind in ("annual", "winter", "summer", "means") for each in getattr(found, kind)]
+        + [(f" for {name}", kind, each.years) for name, kind, each in found.of_glaciers]
+    )
+    if len(observed.items(_KEY)) > 1 and (twice := [span for span, count in spans.items() if count > 1]):
+        whose, _, years = min(twice)
+        observed.problem(_KEY, f"the balance of {describe_years(list(years))} is given twice{whose}. Keep one.")
+    if len(ids) > 1 and (found.annual or found.winter):
+        observed.diagnostics.warn(
+            f"{observed.where(_KEY)}: the yearly balances are taken to be the mean of all {len(ids):,} glaciers. If they"
+            f" were measured on one, add `{_ID_KEY}` to the entry, as in `{_ID_KEY}: {ids[0]}`."
+        )
     return found if found.years else None
 
 
-def _add_mean(entry: Section, found: MassBalance) -> None:
-    section = entry.section(_KEY).allow(("years", "mm_we_per_year", _ERROR_KEY, "file"))
+def _stated_glacier(section: Section | None, ids: Sequence[str], has_bands: bool) -> str:
+    """Empty if the entry names none, or the only one."""
+    name = section.text(_ID_KEY) if section else None
+    if section and name and has_bands and not ids:
+        section.problem(_ID_KEY, "the study's ice is one glacier. Give `basin.glacier_bands`, or remove this.")
+    elif section and name and has_bands and name not in ids:
+        section.problem(_ID_KEY, f"{show(name)} is not one of the basin's glaciers. {suggest(name, ids[:5000])}")
+    return name if name and name in ids and len(ids) > 1 else ""
+
+
+def _of_our_glaciers(table: InputTable, ids: Sequence[str]) -> InputTable | None:
+    """A product's table holds a whole region."""
+    names, known = table.texts(GLACIER_ID), set(ids)
+    if not (rows := [row for row, name in enumerate(names) if name in known]):
+        table.diagnostics.problem(
+            f"{table.name} has none of the basin's glaciers. Its ids are like {show(names[0])}, and the basin's like"
+            f" {show(ids[0])}. Use one inventory for both or, for a single glacier, add `{_ID_KEY}` to the entry."
+        )
+        return None
+    if others := list(dict.fromkeys(name for name in names if name not in known)):
+        table.diagnostics.note(
+            f"{table.name} has {plural(len(others), 'glacier')} outside the basin ({listed(others, 3)}), left out."
+        )
+    return table.take(rows)
+
+
+def _add_mean(entry: Section, found: MassBalance, ids: Sequence[str], has_bands: bool) -> None:
+    section = entry.section(_KEY).allow(("years", "mm_we_per_year", _ERROR_KEY, _ID_KEY, "file"))
     section.require("years", "the balance years that the mean covers, like 2001-2018")
     section.require("mm_we_per_year", "the mean annual balance in mm of water")
     years, mean = read_years(section, "years"), section.number("mm_we_per_year", *_ANNUAL.bounds)
@@ -139,18 +201,21 @@ def _add_mean(entry: Section, found: MassBalance) -> None:
     elif mean is not None and _looks_like_metres(np.array([mean])):
         section.problem("mm_we_per_year", f"{mean:g} seems to be metres. Write {1000 * mean:g}, or whole millimetres.")
     elif years and mean is not None:
-        found.means.append(Balance(years, float(mean), error_mm_we=_stated_error(section)))
+        balance = Balance(years, float(mean), error_mm_we=_stated_error(section))
+        found.add("means", _stated_glacier(section, ids, has_bands), balance)
 
 
 def _looks_like_metres(balances: Floats, limit: float = 10) -> bool:
     return bool((abs(balances) < limit).all() and (balances % 1).any())
 
 
-def _add_table(source: Source, found: MassBalance) -> None:
+def _add_table(source: Source, found: MassBalance, ids: Sequence[str], has_bands: bool) -> None:
     if units := source.units_for(_ANNUAL):  # they serve for the seasons too
-        source = dataclasses.replace(source, units=dict.fromkeys(("winter", "summer"), units) | source.units)
+        source = dataclasses.replace(source, units=dict.fromkeys(("winter", "summer", _ERROR.name), units) | source.units)
     table = open_table(source, (YEAR, _ANNUAL, _WINTER, _SUMMER))
-    if table is None or not require_one_station(table):
+    has_ids = bool(table and ids and table.has(GLACIER_ID) and not (source.entry and _ID_KEY in source.entry))
+    table = _of_our_glaciers(table, ids) if table and has_ids else table
+    if table is None or not (has_ids or require_one_station(table)):
         return
     table.check_settings(_COLUMNS)
     if not all([require_year(table), table.has(_WINTER) or table.has(_SUMMER) or table.require(_ANNUAL)]):
@@ -159,31 +224,33 @@ def _add_table(source: Source, found: MassBalance) -> None:
     if (last := read_last_years(table)) is None:
         return
     first = read_first_years(table, last)
-    elevation = _elevations(table, first, last)
-    glacier_wide, one_year = np.isnan(elevation), first == last
+    stated = _stated_glacier(source.entry, ids, has_bands)
+    over_map = table.header_of(_ANNUAL) == _OVER_MAP if table.has(_ANNUAL) else False
+    names = table.texts(GLACIER_ID) if has_ids and (len(ids) > 1 or over_map) else [stated] * len(table)
+    elevation = _elevations(table, list(zip(names, first, last, strict=True)))
+    glacier_wide, one_year = np.isnan(elevation), (first == last) & (not over_map)
     annual = _balances(table, _ANNUAL if glacier_wide.all() else _AT_AN_ELEVATION)
     winter, summer = _seasons(table, annual)
     annual = np.where(np.isnan(annual), winter + summer, annual)
     labels = [
-        describe_years(list(range(start, end + 1))) + ("" if np.isnan(height) else f" at {height:g} m")
-        for start, end, height in zip(first, last, elevation, strict=True)
+        describe_years(list(range(start, end + 1))) + f" at {height:g} m" * (not np.isnan(height)) + f" of {name}" * has_ids
+        for start, end, height, name in zip(first, last, elevation, names, strict=True)
     ]
     table.report_repeats(np.array(labels), "year")
-
-    error = _stated_error(source.entry)
-
-    def rows(values: Floats, wanted: Flags) -> list[Balance]:
-        kept = np.flatnonzero(wanted & ~np.isnan(values)).tolist()
-        return sorted(
-            Balance(tuple(range(first[row], last[row] + 1)), float(values[row]), float(elevation[row]), error)
-            for row in kept
-        )
-
-    found.annual.extend(rows(annual, glacier_wide & one_year))
-    found.means.extend(rows(annual, glacier_wide & ~one_year))
-    found.winter.extend(rows(winter, glacier_wide))
-    found.summer.extend(rows(summer, glacier_wide))
-    found.by_elevation.extend(rows(annual, ~glacier_wide))
+    errors = table.numbers(_ERROR) if table.has(_ERROR) else np.full(len(table), np.nan)
+    errors = np.where(errors > 0, errors, _stated_error(source.entry))
+    for kind, values, wanted in (
+        ("annual", annual, glacier_wide & one_year),
+        ("means", annual, glacier_wide & ~one_year),
+        ("winter", winter, glacier_wide),
+        ("summer", summer, glacier_wide),
+        ("by_elevation", annual, ~glacier_wide),
+    ):
+        rows = np.flatnonzero(wanted & ~np.isnan(values)).tolist()
+        if over_map and not any(names):  # its spans overlap
+            rows = sorted(rows, key=lambda row: last[row] - first[row])[-1:]
+        for span, value, row in sorted((tuple(range(first[row], last[row] + 1)), values[row], row) for row in rows):
+            found.add(kind, names[row], Balance(span, float(value), float(elevation[row]), float(errors[row]), over_map))
     table.describe()
     if glacier_wide.any() and not glacier_wide.all():
         table.diagnostics.warn(
@@ -196,11 +263,11 @@ def _add_table(source: Source, found: MassBalance) -> None:
         )
 
 
-def _elevations(table: InputTable, first: Integers, last: Integers) -> Floats:
+def _elevations(table: InputTable, subjects: Sequence[object]) -> Floats:
     """NaN for a glacier-wide row. With one row for each year, a lower and an upper end are the whole glacier's."""
     if table.has(_ELEVATION, surest=True):
         return table.numbers(_ELEVATION)
-    if len(set(zip(first, last, strict=True))) == len(table):
+    if len(set(subjects)) == len(table):
         return np.full(len(table), np.nan)
     return table.numbers(_ELEVATION) if table.has(_ELEVATION) else (table.numbers(_LOWER) + table.numbers(_UPPER)) / 2
 

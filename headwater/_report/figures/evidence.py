@@ -25,6 +25,24 @@ def drawings(tables: Mapping[str, pd.DataFrame]) -> Iterator[tuple[str, Callable
             yield kind, partial(_snow, table=scale * tables[f"{kind}_comparison"], title=title, label=label)
     if "balance_comparison" in tables:
         yield "mass_balance", partial(_balances, table=tables["balance_comparison"])
+    if "glacier_balances" in tables:
+        yield "glacier_balances", partial(_of_glaciers, table=tables["glacier_balances"])
+
+
+def _of_glaciers(canvas: Canvas, table: pd.DataFrame) -> Plot:
+    (axes,) = canvas.panels(4.2)
+    sizes = 8 + 70 * np.sqrt(table["glacier_area_km2"] / table["glacier_area_km2"].max())
+    for kind, own in table.groupby("kind", sort=False):
+        shown = own["observed_mm_we"], own["simulated_mm_we"], sizes[own.index]
+        axes.scatter(*shown, alpha=0.6, linewidths=0, label=str(kind).capitalize())
+    axes.axline((table["observed_mm_we"].iloc[0],) * 2, slope=1, color=style.OBSERVED, lw=0.6)
+    axes.set(xlabel=f"Observed ({_BALANCE})", ylabel=f"Simulated ({_BALANCE})")
+    canvas.legend(axes)
+    caption = (
+        "A dot is one glacier in one year, season or span, and is larger for a larger glacier. All glaciers have the"
+        " same balance at the same elevation, so what shade and avalanches do to one of them is not simulated."
+    )
+    return Plot("Mass balance of single glaciers", caption)
 
 
 def _snow(canvas: Canvas, table: pd.DataFrame, title: str, label: str) -> Plot:

@@ -24,9 +24,10 @@ def glacier(canvas: Canvas, summary: Summary, years: pd.DataFrame) -> Plot:
     balance.axhline(0, color=style.OBSERVED, lw=0.6)
     if years["observed_area_km2"].notna().any():
         area.plot(years["observed_area_km2"], "o", color=style.OBSERVED, ms=4, label="Observed")
-    if summary["glacier"].get("observed_mass_balance", {}).get("is_mean"):
+    is_observed = years["observed_mm_we"].notna().any() and "observed_mass_balance" in summary["glacier"]
+    if is_observed and summary["glacier"]["observed_mass_balance"]["is_mean"]:
         balance.plot(years["observed_mm_we"], color=style.OBSERVED, lw=2, label="Observed mean")
-    elif "observed_mass_balance" in summary["glacier"]:
+    elif is_observed:
         balance.plot(years["observed_mm_we"], "o", color=style.OBSERVED, ms=4, label="Observed")
     area.set_ylabel("Glacier area (km²)")
     volume.set_ylabel("Ice volume (km³)")

@@ -108,6 +108,7 @@ def _bands(summary: Summary) -> TextTable:
         ("Bands", bands["count"], "d"),
         ("Area (km²)", bands["area_km2"], ",.2f"),
         ("Mean elevation (m)", bands["mean_elevation_m"], ",.0f"),
+        ("Glaciers", bands.get("glaciers"), ",d"),
         ("Glacier (km²)", bands["glacier_area_km2"], ",.2f"),
         ("Ice (km³)", bands["ice_volume_km3"], ".4g"),
     )
@@ -216,8 +217,9 @@ def _glacier(summary: Summary) -> TextTable:
     )
     if observed := glacier.get("observed_mass_balance"):
         error = f" ± {observed['error_mm_we_per_year']:,.0f}" if "error_mm_we_per_year" in observed else ""
+        whose = f", on {observed['glaciers']} ({observed['share_of_ice']:.0%} of the ice)" if "glaciers" in observed else ""
         note += (
-            f" In {describe_years(observed['years'])}: {observed['simulated_mm_we_per_year']:,.0f} simulated,"
+            f" In {describe_years(observed['years'])}{whose}: {observed['simulated_mm_we_per_year']:,.0f} simulated,"
             f" {observed['observed_mm_we_per_year']:,.0f}{error} observed."
         )
     return TextTable("Glacier", ["", "Start", "End"], rows, note)

@@ -94,7 +94,7 @@ def _with_glacier_limit(data: StudyData, objectives: Sequence[str]) -> tuple[Stu
     """Near a calibration the mass balance still varies widely, so what held it there must hold it here."""
     if ice_constraint.by_threshold(data):
         return data, []
-    if "mass_balance_error" in objectives and GlacierScorer(data).by_year:
+    if "mass_balance_error" in objectives and GlacierScorer(data).observed_mean is not None:
         glue = dataclasses.replace(data.glue, mass_balance_error_max_mm_we=_BALANCE_LIMIT_MM)
         note = (
             "As the calibration was held to the mass balance, `glue.mass_balance_error_max_mm_we` is"

@@ -14,15 +14,17 @@ from headwater._runtime.result_table import ResultTable
 from headwater._study.provenance import files_provenance
 from headwater._summaries.files import BandsSummary
 from headwater._workflows.maps.arguments import checked_number, outline_files
-from headwater_core.base.diagnostics import InputError
+from headwater_core.base.diagnostics import InputError, plural
 from headwater_core.base.files import ReadLog
 from headwater_core.base.typing import Flags, Floats, Integers
 from headwater_core.inputs.bands import MAX_BANDS
-from headwater_core.maps.ice import debris_in, ice_in
+from headwater_core.maps.glacier_rows import glacier_rows
+from headwater_core.maps.ice import Outlines, debris_in, ice_in
 from headwater_core.maps.terrain import Terrain, read_terrain
 from headwater_core.places.map_files import MapFiles, map_files
 
 _MAP_SIDE = 200
+_TALLEST_ROW_M = 100.0
 _MEANINGS = {
     "zone": ("", "The band's name"),
     "elevation_m": ("m", "Mean elevation of the band"),
@@ -36,6 +38,13 @@ _MEANINGS = {
     "east_km": ("km", "Distance along the DEM's rows"),
     "north_km": ("km", "Distance along the DEM's columns"),
     "glacier": ("1", "Whether the cell has glacier ice"),
+}
+_OF_GLACIERS = {
+    "glacier_id": ("", "The glacier's id in its outlines or, if they have none, its place in their file"),
+    "elevation_m": ("m", "Mean elevation of this band of the glacier"),
+    **{name: _MEANINGS[name] for name in ("glacier_area_km2", "ice_thickness_m")},
+    "slope_deg": ("degree", "Mean slope of its surface"),
+    "thickness_is_estimated": ("1", "Whether the thickness is from the slope and the glacier's range of elevation"),
 }
 
 
@@ -62,7 +71,7 @@ def make_bands(
     log.diagnostics.raise_problems()
     terrain = read_terrain(Path(dem).absolute(), outline, log)
     limits = _edges(terrain, interval_m or 100.0, edges, int(equal_area or 0))
-    ice, depth = ice_in(terrain, glaciers, thickness, log)
+    ice, depth, outlines = ice_in(terrain, glaciers, thickness, log)
     frame = _tabulate(terrain, limits, ice, depth, debris_in(terrain, debris, ice, log) if debris else None)
     if not (glaciers or thickness):
         frame = frame.drop(columns=["glacier_area_km2", "ice_thickness_m"])
@@ -78,10 +87,42 @@ def make_bands(
     tables = {"bands": ResultTable(frame, _MEANINGS), "map": ResultTable(_map(terrain, ice), _MEANINGS)}
     division = {"interval_m": interval_m, "edges_m": edges, "equal_area": equal_area}
     arguments = {"dem": dem, **maps, **division}
-    notes = (
-        ["In your study, give the year in which this ice was mapped as `glacier.ice_map_year`."] if ice.any() else []
-    )
+    notes = ["In your study, give the year in which this ice was mapped as `glacier.ice_map_year`."] * bool(ice.any())
+    if outlines and ice.any():
+        rows = _by_glacier(terrain, limits, outlines, depth)
+        tables["glacier_bands"], summary["glaciers"] = ResultTable(rows, _OF_GLACIERS), len(outlines.ids)
+        notes.append("So that each glacier changes on its own, give glacier_bands.csv as `basin.glacier_bands`.")
+        if not thickness:
+            summary["ice_volume_km3"] = rows["glacier_area_km2"] @ rows["ice_thickness_m"] / 1000
+        if count := rows["glacier_id"][rows["thickness_is_estimated"]].nunique():
+            notes.append(
+                f"The thickness of {plural(count, 'glacier')} in glacier_bands.csv is estimated from the slope. A"
+                " glacier's volume may be off by a third, and by more where the basin's outline cuts it."
+            )
     return make_result(files_provenance("bands", log, arguments), Part({"bands": summary}, tables, notes=notes))
+
+
+def _by_glacier(terrain: Terrain, edges: Floats, outlines: Outlines, depth: Floats) -> pd.DataFrame:
+    """A tall band is divided, since a glacier needs several to retreat through."""
+    parts = np.ceil(np.diff(edges) / _TALLEST_ROW_M - 1e-9).astype(np.int64)
+    lower = np.concatenate([np.linspace(*each, endpoint=False) for each in zip(edges, edges[1:], parts, strict=False)])
+    ice = outlines.of_cell >= 0
+    elevation, area, depth = terrain.elevation[ice], terrain.area[ice], depth[ice]
+    band = band_of(elevation, lower)
+    rows = glacier_rows(outlines.of_cell[ice], band, elevation, area, terrain.slope_deg()[ice])
+    volume, known = (np.bincount(rows.of_cell, area * each) for each in (np.nan_to_num(depth), ~np.isnan(depth)))
+    is_estimated = volume == 0
+    thickness = np.where(is_estimated, rows.estimate, volume / np.where(is_estimated, 1, known))
+    # Beside thickness that is given, a band with none is a margin, and takes that of the glacier's nearest.
+    for own in (np.flatnonzero(rows.glacier == n) for n in np.unique(rows.glacier[is_estimated])):
+        if len(given := own[~is_estimated[own]]):
+            thickness[own] = np.interp(rows.elevation[own], rows.elevation[given], thickness[given])
+            is_estimated[own] = False
+    own_band = band_of(rows.elevation + 1e-9, lower)  # rounding must not move a row into the next band
+    heights = np.minimum(rows.elevation.round(1), np.append(lower[1:], np.inf)[own_band] - 0.01).clip(lower[own_band])
+    columns = np.array(outlines.ids, object)[rows.glacier], heights, rows.area.round(8)
+    values = *columns, np.maximum(thickness.round(3), 0.001), rows.slope_deg.round(2), is_estimated
+    return pd.DataFrame(dict(zip(_OF_GLACIERS, values, strict=True)))
 
 
 def _edges(terrain: Terrain, interval: float, edges: list[float] | None, count: int | None) -> Floats:

@@ -87,7 +87,8 @@ def bands(
     Returns
     -------
     Result
-        The table ``bands``, for a study's ``basin.bands``.
+        The table ``bands``, for a study's ``basin.bands``. With `glaciers`, also ``glacier_bands``, for
+        ``basin.glacier_bands``, with an estimate of any thickness that is not given.
 
     Examples
     --------
