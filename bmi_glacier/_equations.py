@@ -419,7 +419,9 @@ def delta_h(normalised_elevation: float, gamma: float, a: float, b: float, c: fl
 
 
 @equation
-def glacier_area(volume: float, reference_area: float, reference_thickness: float, band_area: float, width: float) -> float:
+def glacier_area(
+    volume: float, reference_area: float, reference_thickness: float, band_area: float, width: float
+) -> float:
     """The area that a volume of ice covers in a band, in km². Its width follows the root of its thickness.
 
     A = min(w·A₀·(M/M₀)^⅓, the band's area)

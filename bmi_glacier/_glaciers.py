@@ -13,7 +13,8 @@ from headwater_core.inputs.bands import Bands, Glaciers
 from headwater_core.inputs.ice_thickness import band_heights
 
 _TERMINUS_SHARE = 0.2
-_ADVANCE_SHARE, _LEAST_ADVANCE_M = 0.5, 300.0  # how far below its tongue a glacier has rows, as a share of its range
+_REACH_M = 1500.0  # how far below its tongue a glacier has rows to advance into
+_ROWS_PER_REPEAT = 8
 
 
 def references(elevation: Floats, area: Floats, iced: Floats, thickness: Floats) -> tuple[Floats, Floats]:
@@ -73,7 +74,9 @@ class Rows(EachGlacier):
         width = np.sqrt(thickness / self.reference_thickness[rows, None])
         return np.minimum(self.reference_area[rows, None] * width, self.widest[rows, None])
 
-    def bands_around(self, thickness: Floats, rows: Integers | slice = slice(None)) -> tuple[Integers, Integers, Floats]:
+    def bands_around(
+        self, thickness: Floats, rows: Integers | slice = slice(None)
+    ) -> tuple[Integers, Integers, Floats]:
         """The bands below and above each surface, and the share of the one above."""
         order, rise = np.argsort(self.bands.elevation), self.lowers * (thickness - self.mapped_thickness[rows, None])
         place = np.interp(self.elevation[rows, None] + rise, self.bands.elevation[order], np.arange(len(order)))
@@ -115,7 +118,6 @@ def configure_rows(bands: Bands, kernel_inputs: KernelInputs) -> Rows:
         "row_reference_thickness": thickness,
         "row_widest": widest,
         "inverse_drop": np.append(drops, 0)[rank],
-        "inverse_rise": np.append(0, drops)[rank],
     }
     return Rows(own.ids, glacier, bands, band, elevation, mapped_thickness, area, thickness, widest, lowers)
 
@@ -128,14 +130,16 @@ def _with_room_to_advance(own: Glaciers, bands: Bands) -> tuple[np.ndarray, ...]
     parts = [(own.glacier, own.band, own.elevation, own.area, own.area, own.thickness)]
     for rows in np.split(np.arange(len(own.glacier)), np.flatnonzero(np.diff(own.glacier)) + 1):
         elevation = own.elevation[rows]
-        step = float(np.median(band_heights(elevation))) if len(rows) > 1 else min(usual_step, _LEAST_ADVANCE_M)
-        reach = max(_ADVANCE_SHARE * (elevation[0] - elevation[-1]), _LEAST_ADVANCE_M)
-        step = max(step, reach / max(len(rows), 3))
-        below = elevation[-1] - step * np.arange(1, max(round(reach / step), 1) + 1)
-        count = len(below := below[below >= edges[0]])
+        step = float(np.median(band_heights(elevation))) if len(rows) > 1 else min(usual_step, 100.0)
+        # They grow taller downward, so that few are needed. A glacier of many bands keeps each height for longer.
+        scales = np.repeat(2.0 ** np.arange(20), max(len(rows) // _ROWS_PER_REPEAT, 1))
+        below = elevation[-1] - step * (np.cumsum(scales) - scales / 2 + 0.5)
+        count = int((below >= max(edges[0], elevation[-1] - _REACH_M)).sum())
         area, thickness = _of_terminus(elevation, own.area[rows], own.thickness[rows])
+        below, same = below[:count], np.ones(count)
         band = order[np.searchsorted(edges, below, "right") - 1]
-        alike = (np.full(count, each) for each in (0.0, area, thickness))
-        parts.append((np.full(count, own.glacier[rows[0]]), band, below, *alike))  # type: ignore[arg-type]
+        parts.append(
+            (np.full(count, own.glacier[rows[0]]), band, below, 0 * same, area * scales[:count], thickness * same)
+        )
     columns = [np.concatenate(each) for each in zip(*parts, strict=True)]
     return tuple(each[np.argsort(columns[0], kind="stable")] for each in columns)

@@ -79,7 +79,8 @@ def _thickness(context: SetupContext) -> Floats:
             f"{lack} for {unknown.sum():,} {bands.noun}s with a glacier. They start"
             f" with {scaled_thickness(total):.0f} m, by volume-area scaling of {total:.4g} km² as if it were one"
             " glacier. That is too thick for many small glaciers: give measured or modelled thickness if you can."
-            + f" {_MAKE_THE_TABLE}, with an estimate for each." * (not bands.raster)
+            + f" {_MAKE_THE_TABLE}, with an estimate for each."
+            * (not bands.raster)
         )
     elif share := _estimated_share(bands):
         context.diagnostics.note(f"The thickness of {share:.0%} of the ice is estimated, for each glacier on its own.")
@@ -146,7 +147,8 @@ def _limits_over_decades(context: SetupContext, inputs: KernelInputs, is_apart: 
         yield (
             "All the ice is treated as one glacier. If there are several, the small ones last too long, and the ice"
             f" melt of late decades may be off by half: {_how_to_tell_apart(bands)}."
-            + " `glacier.surface: lowering` also lets thinning ice sink into warmer air." * (not lowers)
+            + " `glacier.surface: lowering` also lets thinning ice sink into warmer air."
+            * (not lowers)
         )
     levels = np.unique(bands.elevation)
     spacing = np.gradient(levels)[np.searchsorted(levels, bands.elevation[iced])] if len(levels) > 1 else [np.inf]
@@ -215,7 +217,9 @@ def review_ice(run: FinishedRun) -> Iterator[Finding]:
     own = "row_" if "row_thickness" in state else ""
     gain = state[f"{own}thickness"] - constants[f"{own}mapped_thickness"]
     if gain[at := gain.argmax()] > _PILED_M:
-        whose = f" of {bands.glaciers.ids[int(np.asarray(constants['row_glacier'])[at])]}" if own and bands.glaciers else ""
+        whose = (
+            f" of {bands.glaciers.ids[int(np.asarray(constants['row_glacier'])[at])]}" if own and bands.glaciers else ""
+        )
         cause = "The climate may be too cold or too wet, or the glacier would advance beyond its bands"
         yield Finding(
             "piled ice",

@@ -5,12 +5,15 @@ from collections.abc import Collection, Mapping
 import numpy as np
 
 from bmi_glacier._glaciers import Rows
-from headwater_core.base.typing import Floats
+from headwater_core.base.typing import Flags, Floats
+from headwater_core.component.ice import sums_by
 
 _THICKNESS, _AREA = "'glacier_ice__thickness'", "'glacier_top_surface__area'"
 
 
-def follow_edits(rows: Rows | None, stores: Mapping[str, Floats], ice_before: Floats, written: Collection[str]) -> list[str]:
+def follow_edits(
+    rows: Rows | None, stores: Mapping[str, Floats], ice_before: Floats, written: Collection[str]
+) -> list[str]:
     """As `Ice.follow_edits`."""
     area, thickness = stores["ice_area"], stores["thickness"]
     is_edited = area * thickness != ice_before
@@ -28,20 +31,16 @@ def follow_edits(rows: Rows | None, stores: Mapping[str, Floats], ice_before: Fl
     return []
 
 
-def _follow_rows(rows: Rows, stores: Mapping[str, Floats], is_edited: np.ndarray) -> list[str]:
+def _follow_rows(rows: Rows, stores: Mapping[str, Floats], is_edited: Flags) -> list[str]:
     """The bands hold the sums of the glaciers' own."""
     own, shape = stores["row_thickness"], stores["ice_area"].shape
     area, (below, above, share) = rows.area(own), rows.bands_around(own)
-
-    def added(band: np.ndarray, values: Floats) -> Floats:
-        places = band * shape[1] + np.arange(shape[1])
-        return np.bincount(places.ravel(), values.ravel(), shape[0] * shape[1]).reshape(shape).astype(np.float64)
-
-    iced, volume = np.minimum(added(rows.band[:, None], area), rows.bands.area[:, None]), added(rows.band[:, None], area * own)
+    iced, volume = (sums_by(rows.band[:, None], each, shape[0]) for each in (area, area * own))
+    iced = np.minimum(iced, rows.bands.area[:, None])
     sums = {
         "ice_area": iced,
         "thickness": np.divide(volume, iced, out=np.zeros(shape), where=iced > 0),
-        "surface_area": added(below, area * (1 - share)) + added(above, area * share),
+        "surface_area": sums_by(below, area * (1 - share), shape[0]) + sums_by(above, area * share, shape[0]),
     }
     differs = {key: ~np.isclose(stores[key], values, rtol=1e-9, atol=1e-9) for key, values in sums.items()}
     if (is_edited & (differs["ice_area"] | differs["thickness"])).any():

@@ -21,7 +21,7 @@ _OF_ONE_GLACIER = {
     "volume_before": ("km2 m", "Its volume at the year's start"),
     "volume_now": ("km2 m", "Its volume with the year's balance"),
     "ice_change": ("km2 m", "The change of its volume that is still to be spread"),
-    "to_share": ("km2 m", "The change that one round spreads"),
+    "per_weight": ("m", "The change that one round gives to each unit of weight"),
     "to_scale": ("km2 m", "The volume that `initial_ice_factor` multiplies"),
     "own_area": ("km2", "Its area"),
     "iced_count": ("1", "How many of its bands have ice"),
@@ -29,11 +29,11 @@ _OF_ONE_GLACIER = {
     "tongue": ("m", "The elevation of its lowest ice"),
     "by_shape": ("km2", "The sum of its bands' areas times their Δh"),
     "by_area": ("km2", "The sum of its bands' areas"),
-    "all_weights": ("km2", "That of the two by which a round shares"),
-    "follows_shape": ("1", "Whether that is the first"),
+    "follows_shape": ("1", "Whether a round shares by the first of the two"),
+    "inverse_range": ("m-1", "The inverse of its range of elevation"),
     "is_local": ("1", "Whether each band keeps its own balance"),
     "is_growing": ("1", "Whether it gains ice"),
-    "is_thick": ("1", "Whether its tongue may be thick enough to advance"),
+    "surplus": ("km2 m", "The ice that passes from one level to the next"),
     **{f"shape_{name}": ("1", f"{name} of its Δh curve") for name in ("gamma", "a", "b", "c")},
     "root": ("1", "A cube root"),
     "third": ("1", "The exponent of a cube root"),
@@ -47,7 +47,9 @@ def _store(key: str, name: str, units: str, description: str, grid: str = BANDS,
 
 _OF_HOST = (
     replace(
-        _store("surface", "glacier_top_surface__elevation", "m", "Elevation of the glacier's surface; only with `host`"),
+        _store(
+            "surface", "glacier_top_surface__elevation", "m", "Elevation of the glacier's surface; only with `host`"
+        ),
         bounds=(-500, 9000),
     ),
     _store(
@@ -84,7 +86,6 @@ _OF_ROWS = (
     constant("row_rank", "1", "The place from the top of the band that has its ground", ROWS),
     constant("row_end", "1", "The index after its glacier's last row", ROWS),
     constant("inverse_drop", "m-1", "The inverse of the height above the next band; 0 in the lowest", BANDS),
-    constant("inverse_rise", "m-1", "The inverse of the height below the next band; 0 in the highest", BANDS),
 )
 HOST_KEYS, ROW_KEYS = (tuple(each.key for each in group) for group in (_OF_HOST, _OF_ROWS))
 OPTIONAL_KEYS = (*HOST_KEYS, *ROW_KEYS, "surface_balance")
@@ -117,9 +118,12 @@ VARIABLES = (
     constant("forms_anew", "1", "Whether that snow makes a glacier where all ice has gone"),
     scratch("glacier_dz_100m", "hm", "Height of the glacier's surface above the weather", BANDS),
     scratch("width", "1", "The glacier's area over that which its volume would cover", BANDS),
-    scratch("year_balance", "m", "The year's mass balance, as ice", BANDS),
+    scratch("year_gain", "m", "The year's mass balance as ice, with the snow that the ground has fed", BANDS),
+    scratch("gain_below", "m", "How much higher the balance is in the next band below", BANDS),
+    scratch("sunk_area", "km2", "The area of ice whose surface has passed to the next band below", BANDS),
     scratch("next_area", "km2", "The sum of the areas of the band's rows", BANDS),
     scratch("next_volume", "km2 m", "The sum of their volumes", BANDS),
+    scratch("rows_with_ice", "1", "In its first row: no member's glacier reaches farther", ROWS, shared=True),
     scratch("ice_on_books", "mm km2", "The ice at the year's start, less its melt since"),
     *(scratch(key, *meaning) for key, meaning in _OF_ONE_GLACIER.items()),
     # One glacier's rows, under the keys by which the Δh method knows a band.

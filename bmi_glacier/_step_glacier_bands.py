@@ -4,6 +4,8 @@ The days run on the basin's bands, each with the balance that a glacier with ice
 how much ice takes that balance. The glaciers themselves only change at the end of a balance year.
 """
 
+import numpy as np
+
 from bmi_glacier import _band_loops as band_loops
 from bmi_glacier import _step
 from bmi_glacier import _tracers as tracers
@@ -26,10 +28,21 @@ def start(grids: Grids, n: int) -> None:
 
 @routine
 def update_derived(grids: Grids, n: int) -> None:
+    glacier_bands.forget_tongues(grids[2])
+    _follow_ice(grids, n)
+
+
+@routine
+def _follow_ice(grids: Grids, n: int) -> None:
+    """The balance is needed from the highest ice to the lowest, on the ground or at its surface."""
     _step.update_derived(grids, n)
-    for b in range(len(grids[1])):
-        band = grids[1][b]
-        band.has_ice = band.has_ice or grids[0][0].with_diagnostics or any_nonzero(band.surface_area, n)
+    basin, bands = grids[0][0], grids[1]
+    top, bottom = -np.inf, np.inf
+    for b in range(len(bands)):
+        if basin.with_diagnostics or bands[b].has_ice or any_nonzero(bands[b].surface_area, n):
+            top, bottom = max(top, bands[b].elevation), min(bottom, bands[b].elevation)
+    for b in range(len(bands)):
+        bands[b].has_ice = bottom <= bands[b].elevation <= top
 
 
 @inline
@@ -54,12 +67,16 @@ def _withhold(basin: Cell, bands: Grid, n: int) -> None:
 
     So no glacier pays for another, and the basin never gives more ice than it has.
     """
+    melt, is_due = basin.glacier_ice_melt if basin.has_outflow else basin.ice_melt, False
+    for m in range(n):
+        is_due |= (melt[m] > 0.0) | (basin.overdrawn[m] < 0.0)
+    if not is_due:
+        return
     _add_up_ice(basin, bands, n)
-    melt = basin.glacier_ice_melt if basin.has_outflow else basin.ice_melt
     for m in range(n):
         due = melt[m] - ICE_MM_PER_M * basin.overdrawn[m]
         released = max(min(due, due + basin.ice_on_books[m]), 0.0)
-        basin.overdrawn[m] = (released - due) / ICE_MM_PER_M
+        basin.overdrawn[m] = basin.overdrawn[m] if released == melt[m] else (released - due) / ICE_MM_PER_M
         basin.glacier_water[m] = max(basin.glacier_water[m] + (released - melt[m]), 0.0)
         melt[m] = released
 
@@ -81,7 +98,9 @@ def _add_up_ice(basin: Cell, bands: Grid, n: int) -> None:
 @inline
 def _snow_of(band: Cell, m: int) -> float:
     """In mm·km²."""
-    return float((band.band_area - band.ice_area[m]) * band.ground_snow[m] + band.surface_area[m] * band.glacier_snow[m])
+    return float(
+        (band.band_area - band.ice_area[m]) * band.ground_snow[m] + band.surface_area[m] * band.glacier_snow[m]
+    )
 
 
 @inline
@@ -96,7 +115,7 @@ def _move(grids: Grids, n: int) -> None:
         for m in range(n):
             bands[b].band_moved[m] = _storage_of(bands[b], m)
     glacier_bands.move(basin, bands, grids[2], grids[3], n)
-    update_derived(grids, n)
+    _follow_ice(grids, n)
     for b in range(len(bands)):
         for m in range(n):
             bands[b].band_moved[m] = (_storage_of(bands[b], m) - bands[b].band_moved[m]) / basin.days

@@ -11,6 +11,7 @@ from bmi_glacier._equations import ADVANCE_THICKNESS_M
 from bmi_glacier._processes.levels import end_of_level, ranked
 from headwater_core.base.typing import Cell, Grid
 from headwater_core.kernel.jit import inline, routine
+from headwater_core.kernel.lanes import add_scaled, any_nonzero, fill
 
 _MOST_LOCAL = 3  # bands with ice; so few have no curve to follow (Huss and Hock 2015)
 
@@ -74,17 +75,15 @@ def distribute(basin: Cell, cells: Grid, first: int, end: int, n: int) -> None:
 
     What none can supply is left in `ice_change`.
     """
-    goes_on = False
-    for m in range(n):
-        goes_on |= basin.ice_change[m] != 0.0
+    goes_on = any_nonzero(basin.ice_change, n)
     if goes_on:
         _weigh(basin, cells, first, end, n)
     while goes_on:
         for m in range(n):
             basin.follows_shape[m] = basin.by_shape[m] > 0.0
-            basin.all_weights[m] = basin.by_shape[m] if basin.by_shape[m] > 0.0 else basin.by_area[m]
-            basin.to_share[m] = basin.ice_change[m] if basin.by_area[m] > 0.0 else 0.0
-            basin.ice_change[m] -= basin.to_share[m]
+            weights = basin.by_shape[m] if basin.by_shape[m] > 0.0 else basin.by_area[m]
+            basin.per_weight[m] = basin.ice_change[m] / weights if weights > 0.0 else 0.0
+            basin.ice_change[m] *= weights == 0.0
             basin.by_shape[m] = basin.by_area[m] = 0.0
         for entry in range(first, end):
             _take_share(basin, listed(basin, cells, entry), n)
@@ -99,7 +98,7 @@ def _weigh(basin: Cell, cells: Grid, first: int, end: int, n: int) -> None:
     for m in range(n):
         gamma, a, b, c = eq.delta_h_shape(class_area if class_area > 0.0 else basin.own_area[m])
         basin.shape_gamma[m], basin.shape_a[m], basin.shape_b[m], basin.shape_c[m] = gamma, a, b, c
-        basin.by_shape[m] = basin.by_area[m] = 0.0
+        basin.by_shape[m], basin.by_area[m], basin.inverse_range[m] = 0.0, 0.0, 1.0 / (basin.top[m] - basin.tongue[m])
     for entry in range(first, end):
         cell = listed(basin, cells, entry)
         elevation, mapped_area = cell.elevation, cell.mapped_area
@@ -107,7 +106,7 @@ def _weigh(basin: Cell, cells: Grid, first: int, end: int, n: int) -> None:
             top, tongue = basin.top[m], basin.tongue[m]
             closes = (basin.ice_change[m] > 0.0) & (tongue <= elevation) & (elevation <= top)  # a hole in the glacier
             area = cell.ice_area[m] if cell.year_start_ice[m] > 0.0 else mapped_area * closes
-            height = (top - elevation) / (top - tongue)
+            height = (top - elevation) * basin.inverse_range[m]
             delta_h = eq.delta_h(height, basin.shape_gamma[m], basin.shape_a[m], basin.shape_b[m], basin.shape_c[m])
             weight = area * delta_h if top > tongue else 0.0
             cell.delta_h_area[m], cell.delta_h_weight[m] = area, weight
@@ -119,9 +118,8 @@ def _weigh(basin: Cell, cells: Grid, first: int, end: int, n: int) -> None:
 def _take_share(basin: Cell, cell: Cell, n: int) -> None:
     """Also adds up the weights that are left for the next round."""
     for m in range(n):
-        weight, area, change = cell.delta_h_weight[m], cell.delta_h_area[m], basin.to_share[m]
-        share = (weight if basin.follows_shape[m] else area) / basin.all_weights[m]
-        volume = cell.year_start_ice[m] + (share * change if change != 0.0 else 0.0)
+        weight, area = cell.delta_h_weight[m], cell.delta_h_area[m]
+        volume = cell.year_start_ice[m] + (weight if basin.follows_shape[m] else area) * basin.per_weight[m]
         cell.year_start_ice[m] = max(volume, 0.0)
         basin.ice_change[m] += min(volume, 0.0)
         weight, area = (weight, area) if volume > 0.0 else (0.0, 0.0)
@@ -131,53 +129,38 @@ def _take_share(basin: Cell, cell: Cell, n: int) -> None:
 
 
 @routine
-def find_thick_tongues(basin: Cell, cells: Grid, end: int, n: int) -> bool:
-    """Narrow `is_growing` down to the members that may advance, and say whether there are any."""
+def has_thick_tongue(basin: Cell, cells: Grid, count: int, n: int) -> bool:
+    """Whether any member would advance from the first so many ranks."""
     found = False
-    for m in range(n):
-        found |= basin.is_growing[m] != 0.0
-        basin.is_thick[m] = False
-    for rank in range(end if found else 0):
+    for rank in range(count if any_nonzero(basin.is_growing, n) else 0):
         cell = ranked(cells, rank)
-        elevation, limit = cell.elevation, cell.reference_area * (cell.reference_thickness + ADVANCE_THICKNESS_M)
+        elevation, most = cell.elevation, _most_volume(cell)
         for m in range(n):
-            basin.is_thick[m] += (elevation == basin.tongue[m]) & (cell.year_start_ice[m] > limit)
-    found = False
-    for m in range(n):
-        basin.is_growing[m] *= basin.is_thick[m]
-        found |= basin.is_growing[m] != 0.0
+            found |= (basin.is_growing[m] != 0.0) & (elevation == basin.tongue[m]) & (cell.year_start_ice[m] > most)
     return found
 
 
 @routine
 def advance(basin: Cell, cells: Grid, count: int, n: int) -> None:
-    for m in range(n):
-        if basin.is_growing[m]:
-            _advance(cells, count, m, basin.tongue[m])
-
-
-@routine
-def _advance(cells: Grid, count: int, m: int, tongue: float) -> None:
     """From the tongue's elevation down, each level passes its surplus to the next, until one has none."""
     end = above_first = above_end = 0
-    while end < count:
+    while end < count and any_nonzero(basin.is_growing, n):
         first, end = end, end_of_level(cells, end, count)
-        is_mapped, capacity = False, 0.0
+        is_mapped, capacity, elevation = False, 0.0, ranked(cells, first).elevation
         for rank in range(first, end):
             is_mapped |= ranked(cells, rank).mapped_area > 0.0
         for rank in range(first, end):
             capacity += _capacity(ranked(cells, rank), is_mapped)
         if capacity == 0.0:
             continue
-        if ranked(cells, first).elevation < tongue:
-            surplus = 0.0
-            for rank in range(above_first, above_end):
-                surplus += _take_surplus(ranked(cells, rank), m)
-            if surplus == 0.0:
-                return
-            for rank in range(first, end):
-                cell = ranked(cells, rank)
-                cell.year_start_ice[m] += surplus * (_capacity(cell, is_mapped) / capacity)
+        fill(basin.surplus, 0.0, n)
+        for rank in range(above_first, above_end):
+            _take_surplus(basin, ranked(cells, rank), elevation, n)
+        for m in range(n):
+            basin.is_growing[m] *= (elevation >= basin.tongue[m]) | (basin.surplus[m] > 0.0)
+        for rank in range(first, end):
+            cell = ranked(cells, rank)
+            add_scaled(cell.year_start_ice, _capacity(cell, is_mapped) / capacity, basin.surplus, n)
         above_first, above_end = first, end
 
 
@@ -187,14 +170,22 @@ def _capacity(cell: Cell, level_is_mapped: bool) -> float:
     return 0.0 if level_is_mapped and cell.mapped_area == 0.0 else cell.reference_area * cell.reference_thickness
 
 
-@routine
-def _take_surplus(cell: Cell, m: int) -> float:
-    """A band more than 5 m thicker than its reference gives up all beyond the reference."""
-    volume = cell.year_start_ice[m]
-    if volume <= area_for(volume, cell, 1.0) * (cell.reference_thickness + ADVANCE_THICKNESS_M):
-        return 0.0
-    cell.year_start_ice[m] = cell.reference_area * cell.reference_thickness
-    return float(volume - cell.year_start_ice[m])
+@inline
+def _most_volume(cell: Cell) -> float:
+    """That at which it is 5 m thicker than its reference."""
+    thickness = cell.reference_thickness + ADVANCE_THICKNESS_M
+    return float(min(cell.reference_area * np.sqrt(thickness / cell.reference_thickness), cell.band_area) * thickness)
+
+
+@inline
+def _take_surplus(basin: Cell, cell: Cell, next_elevation: float, n: int) -> None:
+    """A band that is too thick gives up all beyond its reference."""
+    most, reference = _most_volume(cell), cell.reference_area * cell.reference_thickness
+    for m in range(n):
+        volume = cell.year_start_ice[m]
+        gives = (basin.is_growing[m] != 0.0) & (next_elevation < basin.tongue[m]) & (volume > most)
+        cell.year_start_ice[m] = reference if gives else volume
+        basin.surplus[m] += volume - cell.year_start_ice[m]
 
 
 @routine

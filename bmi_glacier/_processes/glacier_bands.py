@@ -25,9 +25,10 @@ def start(basin: Cell, bands: Grid, rows: Grid, cells: Grid, n: int) -> None:
     for m in range(n):
         is_scaled |= basin.initial_ice_factor[m] != 1.0
     for b in range(len(bands)):
-        fill(bands[b].thickness, 0.0, n)
-        fill(bands[b].year_balance, 0.0, n)
+        fill(bands[b].year_gain, 0.0, n)
+        fill(bands[b].gain_below, 0.0, n)
     _clear_sums(basin, bands, n)
+    forget_tongues(rows)
     end = 0
     while end < len(rows):
         first, end = end, int(rows[end].row_end)
@@ -47,14 +48,17 @@ def start(basin: Cell, bands: Grid, rows: Grid, cells: Grid, n: int) -> None:
 
 
 @routine
+def forget_tongues(rows: Grid) -> None:
+    """Call this when the rows hold other ice. A glacier's first row notes how far down it is worth looking."""
+    first = 0
+    while first < len(rows):
+        rows[first].rows_with_ice = rows[first].row_end - first
+        first = int(rows[first].row_end)
+
+
+@routine
 def move(basin: Cell, bands: Grid, rows: Grid, cells: Grid, n: int) -> None:
-    for b in range(len(bands)):
-        band = bands[b]
-        for m in range(n):
-            band.year_balance[m] = (band.glacier_snow[m] - band.year_melt[m]) / ICE_MM_PER_M
-            band.thickness[m] = 0.0  # it then holds what the band's rows are fed
-    for m in range(n if basin.transfers_snow else 0):
-        basin.mass_balance[m] += perennial_snow.transfer(basin, bands, m)
+    _find_gains(basin, bands, n)
     _clear_sums(basin, bands, n)
     end = 0
     while end < len(rows):
@@ -71,39 +75,66 @@ def move(basin: Cell, bands: Grid, rows: Grid, cells: Grid, n: int) -> None:
     _adopt_sums(basin, bands, n)
 
 
+@inline
+def _find_gains(basin: Cell, bands: Grid, n: int) -> None:
+    """The year's balance as ice. The snow that a band's ground feeds goes to its own rows, wherever their surface is."""
+    for b in range(len(bands)):
+        fill(bands[b].thickness, 0.0, n)  # it then holds what is fed
+    for m in range(n if basin.transfers_snow else 0):
+        basin.mass_balance[m] += perennial_snow.transfer(basin, bands, m)
+    for rank in range(len(bands)):
+        band, below = ranked(bands, rank), ranked(bands, min(rank + 1, len(bands) - 1))
+        for m in range(n):
+            balance = (band.glacier_snow[m] - band.year_melt[m]) / ICE_MM_PER_M
+            band.year_gain[m] = balance + band.thickness[m]
+            band.gain_below[m] = (below.glacier_snow[m] - below.year_melt[m]) / ICE_MM_PER_M - balance
+
+
 @routine
 def _load(basin: Cell, bands: Grid, rows: Grid, cells: Grid, first: int, end: int, n: int) -> int:
     """Down to the last row in which any member has ice. Returns how many those are."""
+    end = min(end, first + int(rows[first].rows_with_ice))
     while end > first and not any_nonzero(rows[end - 1].row_thickness, n):
         end -= 1
+    rows[first].rows_with_ice = end - first
     for entry in range(end - first):
         _load_row(basin, bands, rows[first + entry], cells[entry], entry, n)
     return end - first
 
 
+@inline
+def _describe(row: Cell, cell: Cell, entry: int) -> None:
+    cell.elevation, cell.mapped_area, cell.order_top_down = row.row_elevation, row.row_mapped_area, entry
+    cell.reference_area, cell.reference_thickness = row.row_reference_area, row.row_reference_thickness
+    cell.band_area = row.row_widest
+
+
 @routine
 def _load_row(basin: Cell, bands: Grid, row: Cell, cell: Cell, entry: int, n: int) -> None:
     """With the thickness that the year's balance would leave if no ice flowed. That may be negative."""
-    cell.elevation, cell.mapped_area, cell.order_top_down = row.row_elevation, row.row_mapped_area, entry
+    _describe(row, cell, entry)
     area, thickness, widest = row.row_reference_area, row.row_reference_thickness, row.row_widest
-    cell.reference_area, cell.reference_thickness, cell.band_area = area, thickness, widest
     inverse, own = 1.0 / thickness, ranked(bands, int(row.row_rank))
     for m in range(n):
         cell.ice_area[m] = min(area * math.sqrt(row.row_thickness[m] * inverse), widest)
         cell.year_start_ice[m] = cell.ice_area[m] * row.row_thickness[m]
-        cell.thickness[m] = row.row_thickness[m] + own.thickness[m]
-    _with_bands_around(basin, bands, row, cell, n, False)
+        cell.thickness[m] = row.row_thickness[m] + own.year_gain[m]
+    _along_surface(basin, bands, row, cell, n, False)
 
 
 @inline
 def _advance(basin: Cell, bands: Grid, rows: Grid, cells: Grid, first: int, end: int, count: int, n: int) -> int:
-    """Returns how many rows are then loaded."""
-    if not delta_h.find_thick_tongues(basin, cells, min(count, end - first - 1), n):
+    """Returns how many rows there then are, down to the last with ice."""
+    if not delta_h.has_thick_tongue(basin, cells, min(count, end - first - 1), n):
         return count
     for entry in range(count, end - first):
-        _load_row(basin, bands, rows[first + entry], cells[entry], entry, n)
+        _describe(rows[first + entry], cells[entry], entry)
+        fill(cells[entry].year_start_ice, 0.0, n)
     delta_h.advance(basin, cells, end - first, n)
-    return end - first
+    while count < end - first and any_nonzero(cells[count].year_start_ice, n):
+        count += 1
+    rows[first].rows_with_ice = count
+    return count
 
 
 @routine
@@ -126,38 +157,36 @@ def _add_to_bands(basin: Cell, bands: Grid, row: Cell, cell: Cell, n: int) -> No
     for m in range(n):
         own.next_area[m] += cell.ice_area[m]
         own.next_volume[m] += cell.year_start_ice[m]
-    _with_bands_around(basin, bands, row, cell, n, True)
+    _along_surface(basin, bands, row, cell, n, True)
 
 
 @inline
-def _with_bands_around(basin: Cell, bands: Grid, row: Cell, cell: Cell, n: int, gives_area: bool) -> None:
-    """Take their balances, or give them the row's area. Members differ, so it goes as far as any has a share."""
+def _along_surface(basin: Cell, bands: Grid, row: Cell, cell: Cell, n: int, gives_area: bool) -> None:
+    """From the row's band to its surface, a step at a time: take the change of balance, or pass the row's area on."""
     rank = int(row.row_rank)
-    any_below, any_above = _with_band(basin, ranked(bands, rank), row, cell, n, gives_area)
-    while any_below and rank + 1 < len(bands):
+    while rank + 1 < len(bands) and _over_step(basin, ranked(bands, rank), row, cell, n, gives_area, True):
         rank += 1
-        any_below = _with_band(basin, ranked(bands, rank), row, cell, n, gives_area)[0]
-    rank = int(row.row_rank)
-    while any_above and rank > 0:
+    rank = int(row.row_rank) - 1
+    while rank >= 0 and _over_step(basin, ranked(bands, rank), row, cell, n, gives_area, False):
         rank -= 1
-        any_above = _with_band(basin, ranked(bands, rank), row, cell, n, gives_area)[1]
 
 
 @inline
-def _with_band(basin: Cell, band: Cell, row: Cell, cell: Cell, n: int, gives_area: bool) -> tuple[bool, bool]:
-    """Returns whether any member's surface lies below the band, and whether any lies above."""
-    lowers, down, up = basin.lowers_rows, band.inverse_drop, band.inverse_rise
-    bed = row.row_elevation - lowers * row.row_mapped_thickness - band.elevation
-    any_below = any_above = False
+def _over_step(basin: Cell, band: Cell, row: Cell, cell: Cell, n: int, gives_area: bool, is_down: bool) -> bool:
+    """The step is that from `band` to the next below. Returns whether any member's surface lies beyond it."""
+    per_m = -basin.lowers_rows * band.inverse_drop
+    when_bare = (band.elevation - row.row_elevation) * band.inverse_drop - per_m * row.row_mapped_thickness
+    when_bare -= 0.0 if is_down else 1.0
+    goes_on = False
     for m in range(n):
-        height = bed + lowers * row.row_thickness[m]
-        any_below, any_above = any_below | (height < 0.0), any_above | (height > 0.0)
-        share = max(1.0 - max(-height * down, height * up), 0.0)
+        steps_down = when_bare + per_m * row.row_thickness[m]
+        goes_on |= steps_down > 1.0 if is_down else steps_down < -1.0
+        share = min(max(steps_down, 0.0), 1.0) if is_down else max(min(steps_down, 0.0), -1.0)
         if gives_area:
-            band.surface_area[m] += share * cell.ice_area[m]
+            band.sunk_area[m] += share * cell.ice_area[m]
         else:
-            cell.thickness[m] += share * band.year_balance[m]
-    return any_below, any_above
+            cell.thickness[m] += share * band.gain_below[m]
+    return goes_on
 
 
 @inline
@@ -165,7 +194,7 @@ def _clear_sums(basin: Cell, bands: Grid, n: int) -> None:
     fill(basin.third, 1.0 / 3.0, n)
     for b in range(len(bands)):
         for m in range(n):
-            bands[b].next_area[m] = bands[b].next_volume[m] = bands[b].surface_area[m] = 0.0
+            bands[b].next_area[m] = bands[b].next_volume[m] = bands[b].sunk_area[m] = 0.0
 
 
 @routine
@@ -174,6 +203,10 @@ def _adopt_sums(basin: Cell, bands: Grid, n: int) -> None:
 
     Only where over half of that ground is overrun does the rest of its snow join the ice, spread over all of it.
     """
+    for rank in range(len(bands)):
+        band, above = ranked(bands, rank), ranked(bands, max(rank - 1, 0))
+        for m in range(n):
+            band.surface_area[m] = max(band.next_area[m] - band.sunk_area[m] + (rank > 0) * above.sunk_area[m], 0.0)
     for m in range(n):
         overrun = iced = 0.0
         for b in range(len(bands)):

@@ -76,7 +76,22 @@ def glacier_outputs(data: StudyData, simulation: Simulation, constrained: bool) 
         summary["compared_areas"] = areas
     warnings = [*far_from_observations(summary), *([] if compared else _not_compared(data))]
     first = [] if constrained else [UNCONSTRAINED]
-    return Part({"glacier": summary}, tables, warnings, first_warnings=first)
+    return Part(
+        {"glacier": summary}, tables, warnings, list(_far_from_own_maps(data, simulation)), first_warnings=first
+    )
+
+
+def _far_from_own_maps(data: StudyData, simulation: Simulation) -> Iterator[str]:
+    ice, mapped, year = simulation.ice_years, data.bands.glaciers, data.ice and data.ice.map_year
+    if not (ice and ice.glaciers and mapped and year in ice.years):
+        return
+    volume, own = np.bincount(mapped.glacier, mapped.area * mapped.thickness), ice.glaciers[ice.years.index(year) + 1]
+    if (is_far := abs(own.volume[:, 0] / volume - 1) > 0.5).any():
+        yield (
+            f"In {year}, {is_far.sum():,} of the {len(volume):,} glaciers, with {volume @ is_far / volume.sum():.1%} of the"
+            " mapped ice, are more than half off their mapped volume. The start is fitted to the total, and all"
+            " glaciers share one balance at each elevation."
+        )
 
 
 def _glacier_years(data: StudyData, simulation: Simulation) -> ResultTable:
@@ -97,7 +112,9 @@ def _glacier_years(data: StudyData, simulation: Simulation) -> ResultTable:
 
 def _ice_by_band(data: StudyData, ice: IceYears) -> ResultTable:
     labels = np.repeat(ice.years, len(data.bands)), np.tile(data.bands.elevation, len(ice.years))
-    return ResultTable(pd.DataFrame(dict(zip(_BAND_COLUMNS, (*labels, *np.hstack(ice.bands[1:])), strict=True))), _BAND_COLUMNS)
+    return ResultTable(
+        pd.DataFrame(dict(zip(_BAND_COLUMNS, (*labels, *np.hstack(ice.bands[1:])), strict=True))), _BAND_COLUMNS
+    )
 
 
 def _each_glacier(ids: tuple[str, ...], ice: IceYears) -> ResultTable:

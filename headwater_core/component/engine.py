@@ -191,7 +191,12 @@ class Engine:
         return Outcome(series, outcomes[-1].sums)
 
     def advance(
-        self, state: EngineState, steps: int, weather: Sequence[Drives] = (), begin: int = 0, sums: Sequence[Floats] = ()
+        self,
+        state: EngineState,
+        steps: int,
+        weather: Sequence[Drives] = (),
+        begin: int = 0,
+        sums: Sequence[Floats] = (),
     ) -> Outcome:
         """Go on under the nodes' own forcing, or under `weather` from its row `begin`: one for all, or one for each.
 

@@ -11,6 +11,12 @@ from headwater_core.base.typing import Floats, Integers
 from headwater_core.base.units import ICE_MM_PER_M
 
 
+def sums_by(groups: Integers, values: Floats, count: int) -> Floats:
+    """From (part, member) to (group, member), in one order for any number of members."""
+    places = groups * (members := values.shape[1]) + np.arange(members)
+    return np.bincount(places.ravel(), values.ravel(), count * members).reshape(count, members).astype(np.float64)
+
+
 class GlacierTotals(NamedTuple):
     """Each is by (glacier, member)."""
 
@@ -33,23 +39,16 @@ class EachGlacier(ABC):
     def totals(self, store: Callable[[str], Floats], chosen: Integers | None = None) -> GlacierTotals:
         """From the stores, by key and then (cell, member). `chosen` are in rising order; by default, all."""
         parts = np.arange(len(self.glacier)) if chosen is None else np.flatnonzero(np.isin(self.glacier, chosen))
-        firsts = np.flatnonzero(np.diff(self.glacier[parts], prepend=-1))
-        area, volume, other = (_sums_from(firsts, each) for each in self._parts(store, parts))
+        number, (area, volume, other) = (
+            np.cumsum(np.diff(self.glacier[parts], prepend=-1) > 0) - 1,
+            self._parts(store, parts),
+        )
+        area, volume, other = (sums_by(number[:, None], each, number[-1] + 1) for each in (area, volume, other))
         return GlacierTotals(area, volume, volume * ICE_MM_PER_M + other)
 
     @abstractmethod
     def _parts(self, store: Callable[[str], Floats], parts: Integers) -> tuple[Floats, Floats, Floats]:
         """Their areas, their volumes, and the mass that these volumes leave out."""
-
-
-def _sums_from(firsts: Integers, values: Floats) -> Floats:
-    """In one order for any number of members, which NumPy's own sums are not."""
-    counts, sums = np.diff(firsts, append=len(values)), values[firsts]
-    if len(firsts) < counts.max():
-        return np.array([np.cumsum(each, axis=0)[-1] for each in np.split(values, firsts[1:])])
-    for offset in range(1, counts.max()):
-        sums[counts > offset] += values[firsts[counts > offset] + offset]
-    return sums
 
 
 @dataclass(frozen=True)

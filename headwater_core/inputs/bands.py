@@ -147,7 +147,9 @@ def read_bands(basin: Section) -> Bands | None:
         table.diagnostics.problem(f"{table.name}: every area_km2 is 0. Give the area of each band.")
     glacier_area = np.minimum(glacier_area, area)
     debris_area = np.minimum(debris_area, glacier_area)
-    return Bands(table.name, zones, elevation, area, glacier_area, thickness, sub_basins, debris_area, radiation, limits=limits)
+    return Bands(
+        table.name, zones, elevation, area, glacier_area, thickness, sub_basins, debris_area, radiation, limits=limits
+    )
 
 
 def _without_total(table: InputTable) -> InputTable:
@@ -219,13 +221,17 @@ def _check_ice(table: InputTable, area: Floats, glacier_area: Floats, thickness:
     )
 
 
-def check_other_columns(table: InputTable, optional: Sequence[Column], hints: Mapping[str, Column] | None = None) -> None:
+def check_other_columns(
+    table: InputTable, optional: Sequence[Column], hints: Mapping[str, Column] | None = None
+) -> None:
     """Warn of a misspelt optional column, which would otherwise remove the glacier silently."""
     absent = [column.header for column in optional if not table.has(column)]
     for header in table.unused_headers():
         if closest(header, absent):
             table.diagnostics.warn(f"{table.name}: the column {show(header)} is not used. {suggest(header, absent)}")
-        elif meant := [each.header for word, each in (hints or {}).items() if word in header.lower() and not table.has(each)]:
+        elif meant := [
+            each.header for word, each in (hints or {}).items() if word in header.lower() and not table.has(each)
+        ]:
             table.diagnostics.warn(f"{table.name}: the column {show(header)} is not used. Give {meant[0]}.")
         elif GLACIER_AREA.header in absent and re.search(r"glac|gletsch|(?<![a-z])ice", header.lower()):
             table.diagnostics.warn(f"{table.name}: the column {show(header)} is not used. Give glacier_area_km2.")

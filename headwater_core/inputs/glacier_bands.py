@@ -53,7 +53,9 @@ def with_glacier_bands(basin: Section, bands: Bands) -> Bands | None:
     if rows is None or len(table.diagnostics.problems) > problems:
         return None
     if not 0 < len(rows.area) <= MAX_ROWS:
-        remedy = f"Give at most {MAX_ROWS:,}, or divide the basin." if len(rows.area) else "Give some, or remove the key."
+        remedy = (
+            f"Give at most {MAX_ROWS:,}, or divide the basin." if len(rows.area) else "Give some, or remove the key."
+        )
         table.diagnostics.problem(f"{table.name} has {len(rows.area):,} bands with ice. {remedy}")
         return None
     names = tuple(dict.fromkeys(ids[rows.line].tolist()))
@@ -63,7 +65,9 @@ def with_glacier_bands(basin: Section, bands: Bands) -> Bands | None:
     rows, glacier = _Rows(*(each[order] for each in rows)), glacier[order]
     if (band := _band_of(table, rows, bands)) is None:
         return None
-    is_estimated = np.isnan(rows.thickness) | np.isin(np.char.lower(table.texts(_IS_ESTIMATED)), ("true", "1"))[rows.line]
+    is_estimated = (
+        np.isnan(rows.thickness) | np.isin(np.char.lower(table.texts(_IS_ESTIMATED)), ("true", "1"))[rows.line]
+    )
     thickness = _completed(table, rows, glacier)
     glaciers = Glaciers(table.name, names, glacier, band, rows.elevation, rows.area, thickness, is_estimated)
     area, volume = (np.bincount(band, each, len(bands)) for each in (rows.area, rows.area * thickness))
@@ -149,7 +153,9 @@ def _band_of(table: InputTable, rows: _Rows, bands: Bands) -> Integers | None:
     order = order[bands.area[order] > 0]
     edges = bands.edges(order)
     entry = table.source.entry
-    choose = "" if entry and _CHOSEN in entry else f" If the file has other basins' glaciers, list ours under `{_CHOSEN}`."
+    choose = (
+        "" if entry and _CHOSEN in entry else f" If the file has other basins' glaciers, list ours under `{_CHOSEN}`."
+    )
     outside = np.zeros(len(table), bool)
     outside[rows.line[is_out := (rows.elevation < edges[0]) | (rows.elevation > edges[-1])]] = True
     table.report(

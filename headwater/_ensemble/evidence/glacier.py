@@ -101,7 +101,11 @@ class GlacierScorer:
         scores = {"mass_balance_mm_we": simulated["all"]}
         misses = np.empty((0, balance.shape[1])) if own is None else own - self.own.mm_we[:, None]
         if self.observed_mean is not None:
-            bias = simulated["all"] - self.observed_mean if self.by_year else self.own.mean(misses, self.own.of_whole_years)
+            bias = (
+                simulated["all"] - self.observed_mean
+                if self.by_year
+                else self.own.mean(misses, self.own.of_whole_years)
+            )
             scores["mass_balance_bias_mm_we"] = bias
             scores["mass_balance_error"] = abs(bias) / max(abs(self.observed_mean), MIN_BALANCE_MM)
             means = [

@@ -211,7 +211,9 @@ def _looks_like_metres(balances: Floats, limit: float = 10) -> bool:
 
 def _add_table(source: Source, found: MassBalance, ids: Sequence[str], has_bands: bool) -> None:
     if units := source.units_for(_ANNUAL):  # they serve for the seasons too
-        source = dataclasses.replace(source, units=dict.fromkeys(("winter", "summer", _ERROR.name), units) | source.units)
+        source = dataclasses.replace(
+            source, units=dict.fromkeys(("winter", "summer", _ERROR.name), units) | source.units
+        )
     table = open_table(source, (YEAR, _ANNUAL, _WINTER, _SUMMER))
     has_ids = bool(table and ids and table.has(GLACIER_ID) and not (source.entry and _ID_KEY in source.entry))
     table = _of_our_glaciers(table, ids) if table and has_ids else table
@@ -233,7 +235,9 @@ def _add_table(source: Source, found: MassBalance, ids: Sequence[str], has_bands
     winter, summer = _seasons(table, annual)
     annual = np.where(np.isnan(annual), winter + summer, annual)
     labels = [
-        describe_years(list(range(start, end + 1))) + f" at {height:g} m" * (not np.isnan(height)) + f" of {name}" * has_ids
+        describe_years(list(range(start, end + 1)))
+        + f" at {height:g} m" * (not np.isnan(height))
+        + f" of {name}" * has_ids
         for start, end, height, name in zip(first, last, elevation, names, strict=True)
     ]
     table.report_repeats(np.array(labels), "year")
@@ -250,7 +254,9 @@ def _add_table(source: Source, found: MassBalance, ids: Sequence[str], has_bands
         if over_map and not any(names):  # its spans overlap
             rows = sorted(rows, key=lambda row: last[row] - first[row])[-1:]
         for span, value, row in sorted((tuple(range(first[row], last[row] + 1)), values[row], row) for row in rows):
-            found.add(kind, names[row], Balance(span, float(value), float(elevation[row]), float(errors[row]), over_map))
+            found.add(
+                kind, names[row], Balance(span, float(value), float(elevation[row]), float(errors[row]), over_map)
+            )
     table.describe()
     if glacier_wide.any() and not glacier_wide.all():
         table.diagnostics.warn(

@@ -217,7 +217,9 @@ def _glacier(summary: Summary) -> TextTable:
     )
     if observed := glacier.get("observed_mass_balance"):
         error = f" ± {observed['error_mm_we_per_year']:,.0f}" if "error_mm_we_per_year" in observed else ""
-        whose = f", on {observed['glaciers']} ({observed['share_of_ice']:.0%} of the ice)" if "glaciers" in observed else ""
+        whose = (
+            f", on {observed['glaciers']} ({observed['share_of_ice']:.0%} of the ice)" if "glaciers" in observed else ""
+        )
         note += (
             f" In {describe_years(observed['years'])}{whose}: {observed['simulated_mm_we_per_year']:,.0f} simulated,"
             f" {observed['observed_mm_we_per_year']:,.0f}{error} observed."

@@ -43,7 +43,12 @@ class Objectives:
         if self.weighs_balance:
             del self._errors[self.names.index("mass_balance_error")]
         self._within = "5 %"
-        if data.mass_balance and data.mass_balance.states_error and self.weighs_balance and "mass_balance_error" in glacier.errors:
+        if (
+            data.mass_balance
+            and data.mass_balance.states_error
+            and self.weighs_balance
+            and "mass_balance_error" in glacier.errors
+        ):
             self._limited[self.names.index("mass_balance_error")] = glacier.errors["mass_balance_error"]
             self._within = "the stated error" if len(self._limited) == 1 else "the stated error or 5 %"
         self._free = [n for n in range(len(self.names)) if n not in self._limited]
