@@ -48,11 +48,16 @@ class Cells(EachGlacier):
 
 def configure_cells(bands: Bands, kernel_inputs: KernelInputs) -> Cells:
     """Cells with no mapped ice are listed last, as one more glacier."""
-    assert (own := bands.glaciers)
+    own = bands.glaciers
+    assert own
     glacier = np.full(len(bands), len(own.ids))
     glacier[own.band] = own.glacier
     order, ends = np.argsort(glacier, kind="stable"), np.cumsum(np.bincount(glacier))
-    kernel_inputs.constants |= {"lists_glaciers": True, "by_glacier": 1.0 * order, "glacier_end": 1.0 * ends[glacier]}
+    kernel_inputs.constants |= {
+        "lists_glaciers": True,
+        "by_glacier": order.astype(np.float64),
+        "glacier_end": 1.0 * ends[glacier],
+    }
     return Cells(own.ids, own.glacier, own.band)
 
 
@@ -93,7 +98,8 @@ class Rows(EachGlacier):
 
 
 def configure_rows(bands: Bands, kernel_inputs: KernelInputs) -> Rows:
-    assert (own := bands.glaciers)
+    own = bands.glaciers
+    assert own
     glacier, band, elevation, mapped, area, thickness = _with_room_to_advance(own, bands)
     # A band's free ground is shared out, so that no glacier's width depends on how another fares.
     free = (bands.area - np.bincount(band, mapped, len(bands))).clip(0)[band]

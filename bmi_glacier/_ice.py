@@ -142,7 +142,10 @@ def _limits_over_decades(context: SetupContext, inputs: KernelInputs, is_apart: 
     if not (iced := bands.glacier_area > 0).any():
         return
     if geometry != "delta_h":
-        yield f"With `geometry: {geometry}` ice does not flow, which over decades distorts the retreat. Consider `delta_h`."
+        yield (
+            f"With `geometry: {geometry}` ice does not flow, which over decades distorts the retreat."
+            " Consider `delta_h`."
+        )
     elif not is_apart:
         yield (
             "All the ice is treated as one glacier. If there are several, the small ones last too long, and the ice"

@@ -77,7 +77,7 @@ def move(basin: Cell, bands: Grid, rows: Grid, cells: Grid, n: int) -> None:
 
 @inline
 def _find_gains(basin: Cell, bands: Grid, n: int) -> None:
-    """The year's balance as ice. The snow that a band's ground feeds goes to its own rows, wherever their surface is."""
+    """The year's balance as ice. The snow that a band's ground feeds goes to its own rows, at any surface."""
     for b in range(len(bands)):
         fill(bands[b].thickness, 0.0, n)  # it then holds what is fed
     for m in range(n if basin.transfers_snow else 0):

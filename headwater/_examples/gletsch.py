@@ -38,13 +38,16 @@ model: mountain
 warm_up_years: 2
 basin:
   bands: bands.csv
+  glacier_bands: glacier_bands.csv   # so that each of the 12 glaciers changes on its own
   latitude: 46.6
 forcing:
   weather: original/meteo.csv
   elevation_m: 2702
 observed:
   discharge: original/discharge.csv
-  mass_balance: original/glaciers/massbalance_fixdate.csv
+  mass_balance:
+    file: original/glaciers/massbalance_fixdate.csv
+    glacier_id: sgi_2016-02          # it was measured on the Rhone glacier alone
 periods:
   calibration: 1984-2000
   validation: 2001-2020
@@ -62,6 +65,7 @@ def write(folder: Path) -> None:
     own = folder / "original"
     glaciers, thickness = own / "glaciers" / "sgi_2016.shp", own / "glaciers" / "ice_thickness.tif"
     result = bands(own / "dem.tif", own / "outline.shp", interval_m=100, glaciers=glaciers, thickness=thickness)
-    with (folder / "bands.csv").open("w", encoding="utf-8", newline="") as file:
-        write_csv(result._tables["bands"], file)
+    for name in ("bands", "glacier_bands"):
+        with (folder / f"{name}.csv").open("w", encoding="utf-8", newline="") as file:
+            write_csv(result._tables[name], file)
     (folder / "study.yaml").write_text(_STUDY, encoding="utf-8")

@@ -10,6 +10,9 @@ model: mountain             # daily snow, ice and GR4J; it needs no other settin
 warm_up_years: 2
 basin:
   bands: bands.csv
+  # With glaciers, let each change on its own. `headwater bands --glaciers OUTLINES` writes both tables, and estimates
+  # the thickness if you have none. The RGI's file of hypsometry serves too.
+  # glacier_bands: glacier_bands.csv
   latitude:                 # yours: degrees north
 forcing:
   weather: weather.csv      # tmin_c and tmax_c may stand for tmean_c
@@ -17,14 +20,14 @@ forcing:
 observed:
   discharge: discharge.csv
   # A table, or a mean like {years: 2001-2018, mm_we_per_year: -500, error_mm_we_per_year: 120}.
-  # With no ice or no such record, remove it.
+  # For one glacier of `glacier_bands`: {file: mass_balance.csv, glacier_id: its id}. With no record, remove it.
   mass_balance: mass_balance.csv
   # swe: swe.csv            # date, swe_mm. For a product that leaves out glaciers: {file: swe.csv, ice_free: true}
 periods:
   calibration: odd
   validation: even
 glacier:
-  ice_map_year:             # yours, if there is ice: the year in which that of bands.csv was mapped
+  ice_map_year:             # yours, if there is ice: the year in which it was mapped
 """
 _HEADERS = {
     "bands.csv": "elevation_m,area_km2,glacier_area_km2,ice_thickness_m",

@@ -3,9 +3,17 @@
 import statistics
 from collections.abc import Callable, Container, Iterator, Sequence
 
-from headwater._report.labels import METHODS, VARIABLES, lower_first, parameter_label, score_label, sets_label
+from headwater._report.futures import projection_finding
+from headwater._report.labels import (
+    METHODS,
+    VARIABLES,
+    joined,
+    lower_first,
+    parameter_label,
+    score_label,
+    signed,
+)
 from headwater._report.outlook import forecast_finding, hindcast_finding
-from headwater._report.tables.climate import kind_of_bounds, scenario_label
 from headwater._report.tables.text_table import SOURCE_LABELS
 from headwater._summaries.run import Row
 from headwater._summaries.summary import Summary
@@ -19,14 +27,6 @@ _MAX_SENTENCES = 3
 def finding(summary: Summary) -> str:
     sentences = [sentence for sentence in _BY_COMMAND[summary["command"]](summary) if sentence]
     return " ".join(sentences[:_MAX_SENTENCES])
-
-
-def _signed(value: float, form: str) -> str:
-    return format(value, form).replace("-", "−")
-
-
-def _joined(texts: Sequence[str]) -> str:
-    return " and ".join(filter(None, [", ".join(texts[:-1]), texts[-1]]))
 
 
 def _kind_of_nse(summary: Summary) -> str:
@@ -49,10 +49,10 @@ def _skill(summary: Summary, subject: str) -> str:
     nse, bias, seasonal = (scores[period].get(name) for name in ("nse", "pbias_percent", "calendar_nse"))
     assert nse is not None
     years = "in validation" if period == "validation" else "in the calibration years, with no validation"
-    text = f"{subject} has {_kind_of_nse(summary)} of {_signed(nse, '.2f')} {years}"
+    text = f"{subject} has {_kind_of_nse(summary)} of {signed(nse, '.2f')} {years}"
     if seasonal is not None:
         verdict = "against" if nse > seasonal else "which is no better than the"
-        text += f", {verdict} {_signed(seasonal, '.2f')} for the observed mean seasonal cycle alone"
+        text += f", {verdict} {signed(seasonal, '.2f')} for the observed mean seasonal cycle alone"
     if bias is None:
         return f"{text}."
     error = f"{abs(bias):.0f} % too {'high' if bias > 0 else 'low'}" if abs(bias) >= 0.5 else "within 0.5 %"
@@ -75,7 +75,7 @@ def _sources(summary: Summary) -> str:
     glacier = summary.get("glacier")
     doubt = ", but no observations constrain the glacier" if glacier and glacier.get("unconstrained") else ""
     meaning = ", with the ranges of 90 % of the sets" if ranges else ""
-    return f"The simulated runoff is {_joined(parts)}{meaning}{doubt}."
+    return f"The simulated runoff is {joined(parts)}{meaning}{doubt}."
 
 
 def _coverage(summary: Summary) -> str:
@@ -91,7 +91,7 @@ def _run(summary: Summary) -> Iterator[str]:
     yield _skill(summary, "With the study's parameters, the model")
     yield _sources(summary)
     if (glacier := summary.get("glacier")) and glacier["mass_balance_mm_we_per_year"] is not None:
-        balance = _signed(glacier["mass_balance_mm_we_per_year"], "+,.0f")
+        balance = signed(glacier["mass_balance_mm_we_per_year"], "+,.0f")
         yield f"The glacier's mean mass balance is {balance} mm w.e. a year."
 
 
@@ -118,61 +118,18 @@ def _attribute(summary: Summary) -> Iterator[str]:
     found = summary["attribute"]
     yield _sources(summary)
     total = next(row for row in found["trends"] if row["source"] == "total")
-    slope, years = _signed(total["slope_mm_per_year"] or 0, "+.2f"), describe_years(found["years"])
+    slope, years = signed(total["slope_mm_per_year"] or 0, "+.2f"), describe_years(found["years"])
     verdict = "significant" if found["trend_significant"] else "not significant"
     observed = found.get("observed_trend")
     doubt = ""
     if observed and observed["differs_from_model"]:
-        doubt = f", but differs from the observed trend of {_signed(observed['slope_mm_per_year'], '+.2f')}"
+        doubt = f", but differs from the observed trend of {signed(observed['slope_mm_per_year'], '+.2f')}"
     yield f"Its trend over {years} is {slope} mm yr⁻², which is {verdict}{doubt}."
     yield (
         f"The main driver of the simulated trend is {found['main_driver']}."
         if found["main_driver"]
         else "No main driver can be named."
     )
-
-
-def _project(summary: Summary) -> Iterator[str]:
-    found = summary["project"]
-    strategy = next(iter(found["sets"]))
-    changes: dict[str, dict[str, Row]] = {name: {} for name in found["scenarios"]}
-    for row in found["changes"]:
-        if row["strategy"] == strategy and row["median"] is not None:
-            changes[row["scenario"]][row["measure"]] = row
-    ranked = sorted(changes, key=lambda name: _median(changes[name], "annual_change_percent"))
-    first, *others = (_scenario(summary, name, changes[name]) for name in dict.fromkeys((ranked[0], ranked[-1])))
-    if len(found["sets"]) > 1:
-        first = f"With the first calibration strategy ({sets_label(strategy)}), {lower_first(first)}"
-    yield from (first, *others)
-    losses = [loss for own in changes.values() if (loss := _median(own, "ice_loss_m_we_per_year")) > 0.005]
-    if found.get("unconstrained"):
-        yield "No observations constrain the glacier, so these changes are not reliable."
-    elif losses:
-        amounts = " to ".join(dict.fromkeys(f"{1000 * loss:,.0f}" for loss in (min(losses), max(losses))))
-        yield f"Part of the flow comes from ice that is not replaced: the ice loses {amounts} mm w.e. a year."
-    else:
-        yield f"The changes are relative to the simulation of {found['present']}."
-
-
-def _median(changes: dict[str, Row], measure: str) -> float:
-    return float(changes[measure]["median"]) if measure in changes else 0.0
-
-
-def _scenario(summary: Summary, name: str, changes: dict[str, Row]) -> str:
-    parts = []
-    bounds = kind_of_bounds(summary)
-    for measure, what in (
-        ("annual_change_percent", "mean discharge"),
-        ("seasonal_change_percent", "that of the melt season"),
-    ):
-        if row := changes.get(measure):
-            low, median, high = (
-                _signed(row[bound], "+.0f") if round(row[bound]) else "0" for bound in ("lower", "median", "upper")
-            )
-            parts.append(f"{what} changes by {median} %" + ("" if low == high else f" ({bounds} {low} to {high} %)"))
-    if days := round(_median(changes, "onset_shift_days")):
-        parts.append(f"melt starts {plural(abs(days), 'day')} {'earlier' if days < 0 else 'later'}")
-    return f"Under {scenario_label(summary, name)}, {_joined(parts or ['the changes are undefined'])}."
 
 
 def _sensitivity(summary: Summary) -> Iterator[str]:
@@ -188,7 +145,7 @@ def _sensitivity(summary: Summary) -> Iterator[str]:
     score, index = score_label(own[0]["score"]), own[0]["total"]
     yield f"The {score} depends most on {named(own[0])}, with a total Sobol index of {index:.2f}."
     if len(own) > 1:
-        yield f"Next is {named(own[1])}, with {_signed(own[1]['total'], '.2f')}."
+        yield f"Next is {named(own[1])}, with {signed(own[1]['total'], '.2f')}."
     if idle := sum(row["total"] < 0.01 for row in own):
         yield f"For {idle} of the {len(own)} parameters, the index is below 0.01."
 
@@ -203,7 +160,7 @@ def _batch(summary: Summary) -> Iterator[str]:
         ("calibration_nse", "NSE in the calibration years", ".2f", ""),
     ):
         if values := [row[column] for row in basins if row.get(column) is not None]:
-            low, middle, high = (_signed(each(values), form) for each in (min, statistics.median, max))
+            low, middle, high = (signed(each(values), form) for each in (min, statistics.median, max))
             yield f"The median {what}{which} is {middle}{unit}, and the range is {low} to {high}{unit}."
 
 
@@ -270,7 +227,7 @@ _BY_COMMAND: dict[str, Callable[[Summary], Iterator[str] | Sequence[str]]] = {
     "strategies": lambda summary: summary["strategies"]["finding"][:2],
     "sensitivity": _sensitivity,
     "attribute": _attribute,
-    "project": _project,
+    "project": projection_finding,
     "forecast": forecast_finding,
     "hindcast": hindcast_finding,
     "batch": _batch,

@@ -2,6 +2,7 @@
 
 import re
 import textwrap
+from collections.abc import Sequence
 from typing import NamedTuple
 
 from headwater._methods.evidence_scores import GLACIER_SCORES, SNOW_SCORES
@@ -74,3 +75,11 @@ def division_label(division: str) -> str:
 def lower_first(text: str) -> str:
     """An abbreviation keeps its capitals."""
     return text if text[:2].isupper() or text.startswith("Clark") else text[:1].lower() + text[1:]
+
+
+def signed(value: float, form: str) -> str:
+    return format(value, form).replace("-", "−")
+
+
+def joined(texts: Sequence[str]) -> str:
+    return " and ".join(filter(None, [", ".join(texts[:-1]), texts[-1]]))

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 import pandas as pd
 
-from headwater._ensemble.evidence.balance_years import BalanceYears, balance_years
+from headwater._ensemble.evidence.balance_years import BalanceYears, balance_years, decades
 from headwater._ensemble.evidence.each_glacier import OwnBalances
 from headwater._ensemble.evidence.glacier import GlacierScorer
 from headwater._ensemble.evidence.ice_map import AREA_ERROR
@@ -24,6 +24,14 @@ from headwater_core.config.periods import describe_years
 _FAR_BALANCE_MM = 300
 _FAR_AREA_SHARE = 0.25
 _FAR_ERRORS = 3
+_DECADE_YEARS = 10
+_DECADE_COLUMNS = {
+    "first_year": ("1", "First balance year"),
+    "last_year": ("1", "Last balance year"),
+    "mass_balance_m_we": ("m", "The sum of these years' mass balances, water equivalent"),
+    "area_change_km2": ("km2", "Change of the glacier area over these years"),
+    "volume_change_km3": ("km3", "Change of the ice volume over these years"),
+}
 _BAND_COLUMNS = {
     "year": ("1", "Balance year"),
     "elevation_m": ("m", "Elevation of the band"),
@@ -53,6 +61,8 @@ def glacier_outputs(data: StudyData, simulation: Simulation, constrained: bool) 
             )
         return Part()
     tables = {"glacier_years": _glacier_years(data, simulation)}
+    if len(tables["glacier_years"].frame) >= _DECADE_YEARS:
+        tables["glacier_decades"] = _decades(data, simulation, tables["glacier_years"].frame)
     if (ice := simulation.ice_years) and ice.bands:
         tables["ice_by_band"] = _ice_by_band(data, ice)
     if ice and ice.glaciers and data.bands.glaciers:
@@ -88,8 +98,8 @@ def _far_from_own_maps(data: StudyData, simulation: Simulation) -> Iterator[str]
     volume, own = np.bincount(mapped.glacier, mapped.area * mapped.thickness), ice.glaciers[ice.years.index(year) + 1]
     if (is_far := abs(own.volume[:, 0] / volume - 1) > 0.5).any():
         yield (
-            f"In {year}, {is_far.sum():,} of the {len(volume):,} glaciers, with {volume @ is_far / volume.sum():.1%} of the"
-            " mapped ice, are more than half off their mapped volume. The start is fitted to the total, and all"
+            f"In {year}, {is_far.sum():,} of the {len(volume):,} glaciers, with {volume @ is_far / volume.sum():.1%}"
+            " of the mapped ice, are more than half off their mapped volume. The start is fitted to the total, and all"
             " glaciers share one balance at each elevation."
         )
 
@@ -108,6 +118,16 @@ def _glacier_years(data: StudyData, simulation: Simulation) -> ResultTable:
     frame["observed_mm_we"] = pd.Series(observed.by_year, dtype=float)
     frame["observed_area_km2"] = pd.Series(data.glacier_area.by_year, dtype=float)
     return ResultTable(frame.loc[whole, list(_COLUMNS)].rename_axis("year"), _COLUMNS)
+
+
+def _decades(data: StudyData, simulation: Simulation, years: pd.DataFrame) -> ResultTable:
+    of_step, rows = balance_years(data)[0], []
+    sizes = [np.append(simulation.starting[e], simulation.series[e]) for e in ("glacier_area_km2", "ice_volume_km3")]
+    for own in (years.iloc[each] for each in decades(years.index.tolist())):
+        first, stop = np.searchsorted(of_step, [own.index[0], own.index[-1] + 1])
+        balance = own["mass_balance_mm_we"].sum() / 1000
+        rows.append((own.index[0], own.index[-1], balance, *(each[stop] - each[first] for each in sizes)))
+    return ResultTable(pd.DataFrame(rows, columns=list(_DECADE_COLUMNS)), _DECADE_COLUMNS)
 
 
 def _ice_by_band(data: StudyData, ice: IceYears) -> ResultTable:

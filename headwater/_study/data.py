@@ -31,8 +31,8 @@ from headwater_core.base.clock import Clock, years_ending, years_later
 from headwater_core.base.diagnostics import InputError
 from headwater_core.base.files import ReadLog
 from headwater_core.base.typing import Floats
-from headwater_core.component.inputs import Inputs
 from headwater_core.component.ice import Ice
+from headwater_core.component.inputs import Inputs
 from headwater_core.component.network import Gauge, Network
 from headwater_core.config.periods import Periods
 from headwater_core.config.section import Section

@@ -69,7 +69,7 @@ def read_study(
         read_calibration_settings(config),
         read_attribution_settings(root),
         read_study_climate(config),
-        read_project_settings(root),
+        read_project_settings(root, step),
         read_forecast_settings(config),
         read_hindcast_settings(root),
     )

@@ -37,3 +37,5 @@ class ProjectionSummary(TypedDict):
     water_budget: NotRequired[list[Row]]
     changes: list[Row]
     uncertainty: list[Row]
+    extremes: NotRequired[list[Row]]
+    melt_season: NotRequired[list[Row]]

@@ -62,7 +62,7 @@ def with_glacier_bands(basin: Section, bands: Bands) -> Bands | None:
     number = {name: n for n, name in enumerate(names)}
     glacier = np.array([number[name] for name in ids[rows.line].tolist()])
     order = np.lexsort((-rows.elevation, glacier))
-    rows, glacier = _Rows(*(each[order] for each in rows)), glacier[order]
+    rows, glacier = _Rows._make(each[order] for each in rows), glacier[order]
     if (band := _band_of(table, rows, bands)) is None:
         return None
     is_estimated = (
@@ -70,7 +70,9 @@ def with_glacier_bands(basin: Section, bands: Bands) -> Bands | None:
     )
     thickness = _completed(table, rows, glacier)
     glaciers = Glaciers(table.name, names, glacier, band, rows.elevation, rows.area, thickness, is_estimated)
-    area, volume = (np.bincount(band, each, len(bands)) for each in (rows.area, rows.area * thickness))
+    area, volume = (
+        np.bincount(band, each, len(bands)).astype(np.float64) for each in (rows.area, rows.area * thickness)
+    )
     area = np.minimum(area, bands.area)
     if bands.glacier_area.any() and abs(area.sum() / bands.glacier_area.sum() - 1) > 0.05:
         table.diagnostics.warn(
@@ -136,9 +138,9 @@ def _hypsometry(table: InputTable, bins: list[int], ids: np.ndarray) -> _Rows | 
         ~is_unknown & ((abs(totals / _PER_MILLE - 1) > 0.05) | (shares < 0).any(axis=1)),
         lambda row: f"its bins add up to {totals[row]:g}. Give thousandths of the glacier's area, as the RGI does.",
     )
-    line, column = np.nonzero((shares > 0) & (~is_unknown & (area > 0))[:, None])
+    line, of_bin = np.nonzero((shares > 0) & (~is_unknown & (area > 0))[:, None])
     elevation, unknown = np.array([float(table.cells.header[n]) for n in bins]), np.full(len(line), np.nan)
-    return _Rows(line, elevation[column], area[line] * shares[line, column] / totals[line], unknown, unknown)
+    return _Rows(line, elevation[of_bin], area[line] * shares[line, of_bin] / totals[line], unknown, unknown)
 
 
 def _band_of(table: InputTable, rows: _Rows, bands: Bands) -> Integers | None:
@@ -146,8 +148,8 @@ def _band_of(table: InputTable, rows: _Rows, bands: Bands) -> Integers | None:
     order = np.argsort(bands.elevation)
     if (repeated := np.diff(bands.elevation[order]) == 0).any():
         table.diagnostics.problem(
-            f"{bands.file_name} has several bands at {bands.elevation[order][repeated.argmax()]:g} m. With `{GLACIER_BANDS}`, a"
-            " glacier finds its band by elevation, so merge them."
+            f"{bands.file_name} has several bands at {bands.elevation[order][repeated.argmax()]:g} m. With"
+            f" `{GLACIER_BANDS}`, a glacier finds its band by elevation, so merge them."
         )
         return None
     order = order[bands.area[order] > 0]

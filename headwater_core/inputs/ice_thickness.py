@@ -46,4 +46,5 @@ def estimated_thickness(elevation: Floats, area: Floats, slope_deg: Floats) -> F
         return plastic_thickness(float(np.ptp(elevation) + (heights[0] + heights[-1]) / 2), slope_deg)
     # Thickness goes with the inverse of the slope, and width with the root of thickness.
     shape = (area / heights) ** (2 / 3)
-    return np.asarray(scaled_thickness(float(area.sum())) * shape / np.average(shape, weights=area))
+    mean = 28.5 * area.sum() ** 0.357  # of mountain glaciers (Chen and Ohmura 1990)
+    return np.asarray(mean * shape / np.average(shape, weights=area))

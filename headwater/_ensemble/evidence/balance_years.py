@@ -1,6 +1,7 @@
 """A run's balance years, and sums over them."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
+from itertools import pairwise
 
 import numpy as np
 
@@ -21,6 +22,12 @@ def _first_month(data: StudyData) -> int:
 def balance_years(data: StudyData) -> tuple[Integers, list[int]]:
     """The balance year of each step, and the years that the run has whole."""
     return years_ending(data.clock.dates, _first_month(data)), whole_years(data.clock, _first_month(data))
+
+
+def decades(years: Sequence[int]) -> list[slice]:
+    """The rows of each, such as 1971 to 1980. The first and the last may be a part of one."""
+    firsts = [row for row, year in enumerate(years) if row == 0 or year % 10 == 1]
+    return [slice(*each) for each in pairwise([*firsts, len(years)])]
 
 
 def in_order_sum(rows: Floats) -> Floats:

@@ -37,7 +37,7 @@ class GlacierScorer:
             kind: self.years.within(getattr(given, kind)) for kind in ("annual", "winter", "summer", "means")
         }
         """By kind, the balances that can be compared."""
-        compared = MassBalance(**self.observed)
+        compared = MassBalance(annual=self.observed["annual"], means=self.observed["means"])
         self.by_year, self.balance_error_mm = compared.by_year, compared.error_mm_we
         self._surveys, self.own = compared.surveys, OwnBalances(data, self.years)
         self._basin_area = float(data.bands.glacier_area.sum())
@@ -53,7 +53,11 @@ class GlacierScorer:
         self._change = change if change and change[0] in ended and change[1] in ended else None
         self._area_years = list(self._change[:2] if self._change else self._areas if len(self._areas) > 1 else ended)
         self.map = IceMap(data, self.years, not (self._change or self._areas))
-        observed_years = [*compared.years, *self._areas, *(self._change or ())[:2]]
+        observed_years = [
+            *(y for own in self.observed.values() for each in own for y in each.years),
+            *self._areas,
+            *(self._change or ())[:2],
+        ]
         self.steps_needed = self.years.steps(max(observed_years)).stop if self.refs and observed_years else 0
         """After so many, every comparison with an observed balance or area is settled."""
 

@@ -159,8 +159,8 @@ def read_mass_balance(observed: Section, bands: Bands | None) -> MassBalance | N
         observed.problem(_KEY, f"the balance of {describe_years(list(years))} is given twice{whose}. Keep one.")
     if len(ids) > 1 and (found.annual or found.winter):
         observed.diagnostics.warn(
-            f"{observed.where(_KEY)}: the yearly balances are taken to be the mean of all {len(ids):,} glaciers. If they"
-            f" were measured on one, add `{_ID_KEY}` to the entry, as in `{_ID_KEY}: {ids[0]}`."
+            f"{observed.where(_KEY)}: the yearly balances are taken to be the mean of all {len(ids):,} glaciers. If"
+            f" they were measured on one, add `{_ID_KEY}` to the entry, as in `{_ID_KEY}: {ids[0]}`."
         )
     return found if found.years else None
 

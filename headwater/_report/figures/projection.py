@@ -2,6 +2,7 @@
 
 import itertools
 from collections.abc import Callable, Iterator, Mapping
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -10,7 +11,7 @@ from matplotlib.axes import Axes
 
 from headwater._report import style
 from headwater._report.canvas import Canvas, Plot, logarithmic, year_axis
-from headwater._report.labels import sets_label
+from headwater._report.labels import division_label, sets_label
 from headwater._report.tables.climate import (
     BUDGET_LABELS,
     ONE_SET_ONLY,
@@ -56,6 +57,13 @@ def drawings(summary: Summary, tables: Mapping[str, pd.DataFrame]) -> Iterator[t
     if "years" in tables:
         yield "glacier", figures.years
     yield "flow_duration", figures.durations
+    if "extremes" in tables and tables["extremes"]["median_m3s"].notna().all():
+        yield "floods", figures.floods
+    if figures.divisions:
+        yield "hydrograph_by_calibration", partial(figures.by_calibration, name="hydrograph")
+        yield "flow_duration_by_calibration", partial(figures.by_calibration, name="flow_duration")
+    if "snow_cover_by_day" in tables:
+        yield "snow_cover", figures.cover
     if "weather" in tables:
         yield "weather", figures.weather
     if "water_budget" in tables:
@@ -76,6 +84,9 @@ class _Figures:
         self._summary, self._tables = summary, tables
         self._scenarios, self._strategies = list(summary["project"]["scenarios"]), list(summary["project"]["sets"])
         self._spread = spread_of_projection(summary)
+        yearly = [name.removesuffix("_yearly") for name in self._strategies if name.endswith("_yearly")]
+        self.divisions = [name for name in yearly if f"{name}_multi_year" in self._strategies][:_MAX_PANELS]
+        """Into sub-periods: those that were calibrated both ways."""
         rows = tables["uncertainty"]
         self.varying_sources = rows[
             (rows["measure"] == "seasonal_m3s") & (rows["variance_percent"] >= _MIN_SHARE_PERCENT)
@@ -179,20 +190,95 @@ class _Figures:
         return Plot("Flow duration curves", caption + strategies_shown(self._summary))
 
     def years(self, canvas: Canvas) -> Plot:
-        table, shaded = self._first_strategy("years"), len(self._scenarios) <= _MAX_SHADED
+        table, all_shaded = self._first_strategy("years"), len(self._scenarios) <= _MAX_SHADED
+        end = pd.Timestamp(self._summary["study"]["end"])
+        today = end.year - (not end.is_year_end)
         axes = canvas.panels(7, 3, 2, sharex=True)
         for each, (measure, label) in zip(axes, _YEARLY.items(), strict=True):
+            own = table[table["measure"] == measure]
+            past = own[(own["scenario"] == self._scenarios[0]) & (own["year"] <= today)]
+            _band(each, past["year"], past, "", _PRESENT, "The past", True)
             for scenario in self._scenarios:
-                rows = table[(table["measure"] == measure) & (table["scenario"] == scenario)]
-                name = scenario_label(self._summary, scenario, with_years=False)
-                _band(each, rows["year"], rows, "", self._look(scenario), name, shaded)
+                rows = own[(own["scenario"] == scenario) & (own["year"] >= today)]
+                name, shaded = (
+                    scenario_label(self._summary, scenario, with_years=False),
+                    not measure.startswith("runoff"),
+                )
+                _band(each, rows["year"], rows, "", self._look(scenario), name, shaded or all_shaded)
             each.set(ylabel=label, ylim=(0, None))
             year_axis(each, 6)
         canvas.legend(axes[0])
-        caption = (
-            f"By calendar year, from the start of the study.{self._shading(shaded)}{strategies_shown(self._summary)}"
+        caption = f"By calendar year.{self._shading()}"
+        caption += " The future's runoff is not shaded." * bool(self._spread and not all_shaded)
+        caption += " With one parameter set and no climate models, it shows no uncertainty." * (not self._spread)
+        return Plot(qualified("The glacier and its runoff", self._summary), caption + strategies_shown(self._summary))
+
+    def floods(self, canvas: Canvas) -> Plot:
+        table = self._first_strategy("extremes").query("climate_model == 'all'")
+        floods, lows = canvas.panels(3.6, 1, 2, width_ratios=(2, 1))
+        for place, scenario in enumerate(names := ("present", *self._scenarios)):
+            own, colour = table[table["scenario"] == scenario], self._look(scenario)["color"]
+            levels = own[own["measure"].str.startswith("flood_")]
+            shift = 0.6 * (place + 0.5) / len(names) - 0.3
+            for axes, rows in ((floods, levels), (lows, own[own["measure"] == "seven_day_low_flow"])):
+                x = np.arange(len(rows)) + shift
+                axes.vlines(x, rows["lower_m3s"], rows["upper_m3s"], color=colour, lw=3, alpha=0.45)
+                axes.plot(
+                    x,
+                    rows["median_m3s"],
+                    marker=style.marker(place)["marker"],
+                    ls="",
+                    ms=5,
+                    color=colour,
+                    label=self._label(scenario),
+                )
+        floods.set_xticks(range(len(levels)), [name.split("_")[1] for name in levels["measure"]])
+        floods.set(xlabel="Return period (years)", ylabel="Daily flood (m³/s)", ylim=(0, None))
+        lows.set(xticks=[], ylabel="Seven-day low flow (m³/s)", ylim=(0, None), xlim=(-0.5, 0.5))
+        canvas.legend(floods)
+        caption = f"The {table['basis'].iloc[0]} record, times the model's change. Bars are 95 % intervals."
+        return Plot("Floods and low flows", caption + strategies_shown(self._summary))
+
+    def by_calibration(self, canvas: Canvas, name: str) -> Plot:
+        """As Figures 8 and 10 of Xiang et al. (2019)."""
+        table, scenarios, is_year = self._tables[name], self._scenarios[:_MAX_PANELS], name == "hydrograph"
+        table = table if is_year else table[table["climate_model"] == "all"]
+        axes = canvas.panels(
+            1 + 2.2 * len(self.divisions), len(self.divisions), len(scenarios), sharex=True, sharey=True
         )
-        return Plot(qualified("The glacier and its runoff", self._summary), caption)
+        for each, (division, scenario) in zip(axes, itertools.product(self.divisions, scenarios), strict=True):
+            for place, (ending, label) in enumerate((("multi_year", "Multi-year"), ("yearly", "Yearly"))):
+                rows = table[(table["strategy"] == f"{division}_{ending}") & (table["scenario"] == scenario)]
+                x = [parse_day(day) for day in rows["day"]] if is_year else rows["exceedance_percent"]
+                _band(each, x, rows, "_m3s", style.line(place), f"{label} calibration", True)
+            if is_year:
+                each.set_xticks(MONTH_STARTS, [month[0] for month in style.MONTHS])
+            each.set_title(f"{self._label(scenario)}, {division_label(division)}", loc="left", fontsize=10)
+        for each in axes[:: len(scenarios)]:
+            each.set(ylabel=style.DISCHARGE, ylim=(0, None))
+        for each in () if is_year else axes[-len(scenarios) :]:
+            each.set_xlabel("Share of time exceeded (%)")
+        canvas.legend(axes[0])
+        title = "Mean annual hydrograph" if is_year else "Flow duration curves"
+        return Plot(f"{title} by calibration", f"Each future, with the sets of both calibrations.{self._shading()}")
+
+    def cover(self, canvas: Canvas) -> Plot:
+        table, seasons = self._first_strategy("snow_cover_by_day"), self._first_strategy("melt_season")
+        shaded = has_climate_models(self._summary) and len(self._scenarios) <= _MAX_SHADED
+        (axes,) = canvas.panels(3.4)
+        for _, season in seasons[seasons["climate_model"] == "all"].iterrows():
+            own, look = table[table["scenario"] == season["scenario"]], self._look(season["scenario"])
+            values = 100 * own.pivot(index="day", columns="climate_model", values="snow_cover")
+            rows = pd.DataFrame({"lower": values.min(axis=1), "median": values["all"], "upper": values.max(axis=1)})
+            _band(axes, list(map(parse_day, rows.index)), rows, "", look, self._label(season["scenario"]), shaded)
+            dates = [day for day in season[["depletion_start", "depletion_end"]] if day]
+            axes.plot(np.array(list(map(parse_day, dates))), rows["median"][dates], "o", ms=5, color=look["color"])
+        axes.set_xticks(MONTH_STARTS, style.MONTHS)
+        axes.set(xlim=(0, 365), ylabel=_WEATHER["snow_cover"], ylim=(0, None))
+        canvas.legend(axes)
+        caption = "The mean share of the basin under snow or ice. Dots mark the start and the end of its depletion."
+        caption += " Shading is the range of the climate models." * shaded
+        return Plot("Snow cover through the year", caption + strategies_shown(self._summary))
 
     def sources(self, canvas: Canvas) -> Plot:
         rows = self.varying_sources

@@ -96,9 +96,10 @@ def thickness(canvas: Canvas, ice: pd.DataFrame) -> Plot:
         )
         year_axis(axes)
         axes.grid(False)
+    change.set_facecolor("#d4d4d4")  # where there was no ice, apart from no change
     depth.set_ylabel("Elevation (m)")
     return Plot(
         "Ice by elevation",
         "Left, the ice thickness at the end of each balance year, which is blank where there is no ice. Right, its"
-        " change since the first year.",
+        " change since the first year, which is grey where there has been no ice.",
     )

@@ -8,13 +8,29 @@ from headwater._report.tables.text_table import TextTable, number, qualified
 from headwater._summaries.analysis import SAMPLE_KINDS
 from headwater._summaries.run import Row
 from headwater._summaries.summary import Summary
+from headwater_core.base.diagnostics import plural
 
 _CHANGES = {
     "annual_change_percent": ("Annual (%)", "+.1f"),
     "seasonal_change_percent": ("Melt season (%)", "+.1f"),
     "onset_shift_days": ("Onset of melt (days)", "+.0f"),
     "ice_loss_m_we_per_year": ("Ice lost (mm w.e. a year)", ",.0f"),
+    "ice_left_percent": ("Ice left (%)", ".0f"),
+    "last_ice_volume_km3": ("Ice left (km³)", ",.3g"),
     "peak_water_year": ("Peak water", ".0f"),
+}
+_EXTREMES = {
+    "mean_annual_flood": "Mean annual flood",
+    "flood_10_years": "10-year flood",
+    "flood_100_years": "100-year flood",
+    "seven_day_low_flow": "Seven-day low flow",
+}
+_MELT_SEASON = {
+    "temperature_change_c": ("Temperature (°C)", "+.1f"),
+    "precip_change_percent": ("Precipitation (%)", "+.1f"),
+    "snow_cover_change_percent": ("Snow cover (%)", "+.1f"),
+    "depletion_start": ("Depletion starts", ""),
+    "depletion_end": ("Depletion ends", ""),
 }
 ONE_SET_ONLY = "This is for the best or chosen parameter set alone, so its changes may differ from the medians."
 BUDGET_LABELS = {
@@ -90,6 +106,64 @@ def _definitions(summary: Summary) -> Iterator[str]:
             yield f" {name} is {' and '.join(terms).replace('-', '−') or 'no change'}."
 
 
+def last_year(summary: Summary) -> str:
+    return str(summary["project"]["future"])[-4:]
+
+
+def _of_first_strategy(summary: Summary, rows: list[Row]) -> list[Row]:
+    return [row for row in rows if row["strategy"] == next(iter(summary["project"]["sets"]))]
+
+
+def _extremes(summary: Summary) -> Iterator[TextTable]:
+    cells: dict[str, list[str]] = {}
+    rows = _of_first_strategy(summary, summary["project"].get("extremes", []))
+    for row in (row for row in rows if row["measure"] in _EXTREMES):
+        lower, median, upper = (_flow(row[f"{bound}_m3s"]) for bound in ("lower", "median", "upper"))
+        text = (
+            "too few years"
+            if row["median_m3s"] is None
+            else median
+            if lower == upper
+            else f"{median} ({lower} to {upper})"
+        )
+        cells.setdefault(scenario_label(summary, row["scenario"]), []).append(text)
+    if cells:
+        record = "the gauge's" if rows[0]["basis"] == "observed" else "the model's own"
+        note = (
+            f"Daily means, so a flood's peak is higher. The present is from {record} {plural(rows[0]['years'], 'year')},"
+            " and each future is that times the change that the model gives. Brackets hold the 95 % interval, with the"
+            f" uncertainty of so short a record.{strategies_shown(summary)}"
+        )
+        body = [[name, *texts] for name, texts in cells.items()]
+        yield TextTable("Floods and low flows (m³/s)", ["Scenario", *_EXTREMES.values()], body, note, wide=True)
+
+
+def _flow(value: float | None) -> str:
+    return number(value, ",.0f" if (value or 0) >= 100 else ".3g")
+
+
+def _melt_season(summary: Summary) -> Iterator[TextTable]:
+    if rows := _of_first_strategy(summary, summary["project"].get("melt_season", [])):
+        shown = {name: each for name, each in _MELT_SEASON.items() if rows[0].get(name) is not None}
+        body = [
+            [
+                scenario_label(summary, row["scenario"]),
+                *(
+                    row[e] if not form else "" if row is rows[0] else number(row[e], form)
+                    for e, (_, form) in shown.items()
+                ),
+            ]
+            for row in rows
+        ]
+        note = "The changes are those of the season's means."
+        if "depletion_start" in shown:
+            note += (
+                " Depletion runs from the day on which a tenth of the year's loss of cover is reached, to nine tenths."
+            )
+        header = ["Scenario", *(label for label, _ in shown.values())]
+        yield TextTable("The melt season", header, body, note + strategies_shown(summary), wide=True)
+
+
 def projection_tables(summary: Summary) -> Iterator[TextTable]:
     found = summary["project"]
     cells: dict[tuple[str, str], dict[str, str]] = {}
@@ -110,6 +184,8 @@ def projection_tables(summary: Summary) -> Iterator[TextTable]:
         note += f" Each of {'up to ' if several else ''}{count:,} parameter sets is compared with its own present."
     if spread:
         note += f" Values are medians, and brackets hold {spread}."
+    if "ice_left_percent" in measures:
+        note += f" The ice left is that at the end of {last_year(summary)}, against that on {summary['study']['end']}."
     if "peak_water_year" in measures:
         note += (
             " Peak water is the middle of the 21 years with the most runoff. Its spread includes different orders of"
@@ -118,6 +194,8 @@ def projection_tables(summary: Summary) -> Iterator[TextTable]:
         )
     header = ["Scenario", *(_CHANGES[name][0] for name in measures)]
     yield TextTable(qualified("Change in discharge", summary), header, rows, note, wide=True)
+    yield from _extremes(summary)
+    yield from _melt_season(summary)
 
     if budgets := [row for row in found.get("water_budget", ()) if row["strategy"] == next(iter(found["sets"]))]:
         terms = [name for name in BUDGET_LABELS if any(abs(row[name]) >= 0.5 for row in budgets)]

@@ -70,6 +70,7 @@ class ProjectSettings:
     shift_c_snow_days: int
     sets_max: int
     strategies: tuple[str, ...]
+    daily: bool
 
 
 def read_climate_settings(section: Section, study: StudyConfig | None = None) -> ClimateSettings:
@@ -129,11 +130,14 @@ def _read_scenario(scenarios: Section, name: str) -> SimpleChange | None:
     return SimpleChange(**{key: section.number(key, *bounds) or 0.0 for key, bounds in _SIMPLE_KEYS.items()})
 
 
-def read_project_settings(root: Section) -> ProjectSettings:
+def read_project_settings(root: Section, step: str) -> ProjectSettings:
     section = root.section("project").allow(ProjectSettings.__annotations__)
+    if (is_daily := section.flag("daily")) and step == "month":
+        section.problem("daily", "this study runs by month. Write `step: day`, or remove this.")
     return ProjectSettings(
         read_season(section),
         section.integer("shift_c_snow_days", 0, 120) or 0,
         section.integer("sets_max", 1, 100_000) or 1000,
         tuple(map(str, section.items("strategies"))),
+        is_daily,
     )

@@ -8,7 +8,7 @@ from headwater._study.data import StudyData
 from headwater_core.base.clock import Clock, whole_years, years_ending
 from headwater_core.base.diagnostics import InputError
 from headwater_core.base.seasons import LEAP_DAY, MONTH_STARTS, YEAR_DAYS, days_of_year, month_numbers
-from headwater_core.base.typing import Flags, Integers
+from headwater_core.base.typing import Flags, Floats, Integers
 from headwater_core.config.periods import describe_years
 
 REFERENCE_YEARS = 30
@@ -48,6 +48,18 @@ def slots_of(data: StudyData) -> tuple[Integers, Integers]:
 def reported_years(data: StudyData) -> Integers:
     """The run's whole calendar years after its warm-up."""
     return np.setdiff1d(whole_years(data.clock, 1), years_ending(data.clock.dates, 1)[~data.periods.after_warm_up])
+
+
+def daily(clock: Clock, values: Floats) -> Floats:
+    """From the days or hours on the first axis."""
+    return sum(values[hour::24] for hour in range(24)) / 24 if clock.step == "hour" else values  # type: ignore[return-value]
+
+
+def extreme_years(data: StudyData, days: Clock, counted: Flags, is_flood: bool) -> list[Integers]:
+    """The days of each wholly counted year. For floods it starts in midwinter, and for low flows in midsummer."""
+    first_month = 1 if is_flood != data.config.southern else 7
+    of_day = years_ending(days.dates, first_month)
+    return [own for year in whole_years(days, first_month) if counted[own := np.flatnonzero(of_day == year)].all()]
 
 
 def counted_steps(data: StudyData, years: Sequence[int]) -> Flags:

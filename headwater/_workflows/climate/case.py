@@ -80,6 +80,8 @@ class Case:
     """Today's weather and snow cover in the same steps. With it, the cover follows the change from that weather."""
     earlier_days: int = 0
     """By which the parameters that follow the melt season come earlier."""
+    steps_so_far: int = 0
+    """Of a glacier's future: how many steps at its start are the study's own run."""
 
     @property
     def years(self) -> int:

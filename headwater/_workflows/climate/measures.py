@@ -6,10 +6,11 @@ import numpy as np
 
 from headwater._engine.columns import result_columns
 from headwater._engine.workers import Job, Workers
+from headwater._methods.climate.extremes import annual_extremes
 from headwater._study.data import StudyData
-from headwater._workflows.climate.calendar import melt_season, reported_years, slots_of
+from headwater._workflows.climate.calendar import daily, extreme_years, melt_season, reported_years, slots_of
 from headwater._workflows.climate.case import Case, Run
-from headwater_core.base.clock import years_ending
+from headwater_core.base.clock import Clock, years_ending
 from headwater_core.base.files import Advance
 from headwater_core.base.seasons import MONTH_STARTS, YEAR_DAYS
 from headwater_core.base.typing import Flags, Floats, Integers
@@ -17,7 +18,7 @@ from headwater_core.component.engine import Engine
 from headwater_core.component.members import Members
 
 EXCEEDANCES = np.array([0.5, 1, 2, *range(5, 100, 5), 98, 99], np.float64)
-_TOTALS = ("runoff_mm", "runoff_rain_mm", "runoff_snow_mm", "runoff_ice_mm")
+_TOTALS = ("runoff_mm", "runoff_rain_mm", "runoff_snow_mm", "runoff_ice_mm", "mass_balance_mm_we")
 YEARLY = (*_TOTALS, "glacier_area_km2", "ice_volume_km3")
 _ONSET_SHARE = 0.2
 _MELT = ("runoff_snow_mm", "runoff_ice_mm")
@@ -87,7 +88,15 @@ def _reduced(case: Case, run: Run, series: dict[str, Floats], yearly: bool) -> d
         ice_share = case.ice.share @ data.bands.area / data.bands.total_area
         loss = run.cover.ice_loss[case.counted].sum() / case.years / (ice_share or np.nan) / 1000
         found["ice_loss_m_we_per_year"] = np.full(flow.shape[1], loss)
+    if data.clock.step != "month":
+        days, by_day = Clock(data.clock.start, data.clock.end, "day"), daily(data.clock, flow)
+        counted = case.counted[:: len(flow) // len(days)]
+        for name, is_flood in (("floods", True), ("low_flows", False)):
+            found[name] = annual_extremes(by_day, extreme_years(data, days, counted, is_flood), is_flood)
     if yearly:
+        for name, left in (("ice_volume_km3", "ice_left_percent"), ("glacier_area_km2", "glacier_area_left_percent")):
+            today, found[f"last_{name}"] = series[name][[case.steps_so_far - 1, -1]]
+            found[left] = 100 * found[f"last_{name}"] / np.where(today > 0, today, np.nan)
         year_of_step = years_ending(data.clock.dates, 1)
         rows = [np.flatnonzero(year_of_step == year) for year in reported_years(data)]
         for name in (name for name in YEARLY if name in series):

@@ -35,6 +35,16 @@ from headwater_core.base.seasons import day_label
 from headwater_core.base.typing import Flags
 from headwater_core.config.periods import describe_years
 
+_SAME_STORMS = (
+    "A simple or monthly change of climate keeps today's storms, and only warms and scales them. It shows what less"
+    " snow and more rain do to floods. It cannot tell whether storms become heavier or more frequent, or dry spells"
+    " longer. Heavy rain is expected to grow by about 7 % for each °C, so future floods may well be higher than these."
+)
+_OWN_STORMS = (
+    "A climate model's floods are compared with those of its own reference years. Its cells are too coarse for local"
+    " storms, and no model here has outbursts of glacial lakes."
+)
+
 
 def project(
     study: Study,
@@ -76,7 +86,7 @@ def project(
     Returns
     -------
     Result
-        The changes in discharge, in its timing, and in snow and ice.
+        The changes in discharge, in its timing, in floods and low flows, and in snow and ice.
 
     Examples
     --------
@@ -99,7 +109,7 @@ def project(
         ExecutionOptions(threads, scheduler, checkpoint, resume).workers(data, "project", seed, arguments) as workers,
         progress_bar(f"Running {total:,} projections", total, quiet) as advance,
     ):
-        projection = Projection(futures, groups, workers, advance)
+        projection = Projection(futures, groups, workers, advance, seed)
         for name, simple in scenarios.items():
             if simple:
                 projection.add_change(name, simple)
@@ -112,6 +122,9 @@ def project(
         f"{name}: {', '.join(f'{model} (by {method})' for model, method in summary['scenarios'][name].items())}."
         for name in runs
     ]
+    methods = {method for name in runs for method in summary["scenarios"][name].values()}
+    notes += [_SAME_STORMS] * bool(summary["extremes"] and ("delta" in methods or any(scenarios.values())))
+    notes += [_OWN_STORMS] * bool(summary["extremes"] and methods - {"delta"})
     warnings = [
         *groups[0].warnings,
         *groups[0].spread_warnings,
@@ -210,6 +223,8 @@ def _summarise(
         "water_budget": rows_of(frames["water_budget"].query("climate_model == 'all'")),
         "changes": rows_of(frames["changes"].query("climate_model == 'all' and scenario != 'present'")),
         "uncertainty": rows_of(frames["uncertainty"]),
+        "extremes": rows_of(frames["extremes"].query("climate_model == 'all'")) if "extremes" in frames else [],
+        "melt_season": rows_of(frames["melt_season"].query("climate_model == 'all'")),
     }
 
 

@@ -14,8 +14,10 @@ from headwater._runtime.result_table import ResultTable
 from headwater._study.settings.climate import SimpleChange
 from headwater._workflows.climate.calendar import reported_years, slots_of
 from headwater._workflows.climate.case import Case
+from headwater._workflows.climate.extremes import Compared, ExtremeTables
 from headwater._workflows.climate.futures import ScenarioBuilder
 from headwater._workflows.climate.measures import measure
+from headwater._workflows.climate.series import DailySeries
 from headwater._workflows.climate.tables import ProjectionTables
 from headwater._workflows.climate.water import WaterTables
 from headwater_core.base.files import Advance, ignore
@@ -34,12 +36,12 @@ class _Future:
     """From the number of a shuffle of today's years."""
     shuffles: int
     control: Case | None = None
-    """What its changes are measured from, if not from the present."""
+    """The climate model's own present, if the future has its days."""
 
 
 class Projection:
     def __init__(
-        self, builder: ScenarioBuilder, groups: Sequence[SavedSets], workers: Workers, advance: Advance
+        self, builder: ScenarioBuilder, groups: Sequence[SavedSets], workers: Workers, advance: Advance, seed: int
     ) -> None:
         self._builder, self._workers, self._advance = builder, workers, advance
         present = builder.present
@@ -49,10 +51,17 @@ class Projection:
         ]
         self._flows = ProjectionTables([day_label(day) for day in slots_of(present.data)[1]])
         self._water = WaterTables()
+        is_daily = present.data.clock.step != "month"
+        self._extremes = ExtremeTables(present.data, builder.reference, seed) if is_daily else None
+        self._daily = DailySeries(workers) if present.data.project.daily else None
         self._today = [measure(present, group.members, False, workers, advance) for group in self._groups]
         for group, found in zip(self._groups, self._today, strict=True):
             self._flows.add("present", group, {"all": found})
             self._water.add("present", "all", group.name, present, group.chosen)
+            if self._extremes:
+                self._extremes.add("present", group, {"all": Compared(found, found, False)}, found)
+            if self._daily:
+                self._daily.add("present", "all", group, present, present.data.periods.after_warm_up)
 
     def add_change(self, scenario: str, change: SimpleChange) -> None:
         self._add(scenario, {"all": _Future(partial(self._builder.under_change, change), _SHUFFLES)})
@@ -62,29 +71,35 @@ class Projection:
         for model, series in models.items():
             label = f"{scenario}, {model}"
             shuffles = _SHUFFLES if builder.method_for(series) == "delta" else 1  # else the weather is the model's own
-            futures[model] = _Future(
-                partial(builder.under_model, series, label), shuffles, builder.control(series, label)
-            )
+            control = builder.control(series, label) if builder.has_cover or self._extremes else None
+            futures[model] = _Future(partial(builder.under_model, series, label), shuffles, control)
         self._add(scenario, futures)
 
     def tables(self) -> dict[str, ResultTable]:
-        return self._flows.tables() | self._water.tables()
+        others = {"extremes": self._extremes, "daily": self._daily}
+        return self._flows.tables() | self._water.tables() | {name: e.table() for name, e in others.items() if e}
 
     def warnings(self) -> list[str]:
-        return self._water.warnings()
+        return [*self._water.warnings(), *(self._extremes.warnings() if self._extremes else ())]
 
     def _add(self, scenario: str, futures: Mapping[str, _Future]) -> None:
         cases = {model: future.make(0) for model, future in futures.items()}
         years = reported_years(next(iter(cases.values())).data)
         for group, today in zip(self._groups, self._today, strict=True):
-            by_model = {}
+            by_model, compared = {}, {}
             for model, case in cases.items():
                 after = measure(case, group.members, self._builder.transient, self._workers, self._advance)
                 control = futures[model].control
                 before = measure(control, group.members, False, self._workers, ignore) if control else today
-                by_model[model] = after | _differences(before, after)
+                by_model[model] = after | _differences(before if self._builder.has_cover else today, after)
+                compared[model] = Compared(before, after, bool(control))
                 self._water.add(scenario, model, group.name, case, group.chosen)
+                if self._daily:
+                    steps = np.arange(len(case.counted)) >= case.steps_so_far if case.steps_so_far else case.counted
+                    self._daily.add(scenario, model, group, case, steps)
             self._flows.add(scenario, group, by_model, years.tolist())
+            if self._extremes:
+                self._extremes.add(scenario, group, compared, today)
             if self._builder.transient:
                 count = group.members.count
                 rows = np.unique(np.linspace(0, count - 1, min(_SETS_SHUFFLED, count)).round().astype(np.int64))

@@ -6,9 +6,11 @@ from typing import Any, TypeAlias
 import numpy as np
 import pandas as pd
 
+from headwater._ensemble.evidence.balance_years import decades
 from headwater._methods.variance import uncertainty_by_source
 from headwater._results.saved_sets import SavedSets, spread_over_sets
 from headwater._runtime.result_table import ResultTable
+from headwater._workflows.climate.extremes import KINDS
 from headwater._workflows.climate.measures import EXCEEDANCES, YEARLY
 from headwater_core.base.typing import Floats
 
@@ -28,6 +30,10 @@ _SCALARS = {
     "seasonal_change_percent": "Change in the melt season's discharge",
     "onset_shift_days": "Shift of the onset of melt; negative is earlier",
     "ice_loss_m_we_per_year": "Loss of permanent ice, over its own area",
+    "last_ice_volume_km3": "Ice at the end of the last year",
+    "last_glacier_area_km2": "Its area",
+    "ice_left_percent": "That ice, as a share of the ice at the end of the study's run",
+    "glacier_area_left_percent": "The same for its area",
     "peak_water_year": "Year of peak water",
     "peak_ice_melt_year": "Year of the most runoff from ice",
 }
@@ -39,6 +45,8 @@ _MEANINGS = {
     "day": ("", "Day of the mean year"),
     "exceedance_percent": ("percent", "Share of the time for which the flow is exceeded"),
     "year": ("1", "Calendar year"),
+    "first_year": ("1", "First calendar year"),
+    "last_year": ("1", "Last calendar year"),
     "defined_share": ("1", "Share of the members for which the measure is defined"),
     "source": ("", "Source of uncertainty"),
     "variance_percent": ("percent", "Share of the variance"),
@@ -76,6 +84,12 @@ class ProjectionTables:
             self._add(
                 "years", {**labels, "measure": name, "year": years}, spread_over_sets(pooled[name], weights, sets.kind)
             )
+        if "mass_balance_mm_we" in pooled:
+            rows = decades(years)
+            totals = np.array([np.cumsum(pooled["mass_balance_mm_we"][own], axis=0)[-1] / 1000 for own in rows])
+            spans = {"first_year": [years[e.start] for e in rows], "last_year": [years[e.stop - 1] for e in rows]}
+            spread = spread_over_sets(totals, weights, sets.kind)
+            self._add("glacier_decades", {**labels, **spans, "measure": "mass_balance_m_we"}, spread)
         if scenario != "present":
             self._cells += _cells(scenario, sets, by_model)
 
@@ -106,7 +120,8 @@ class ProjectionTables:
 
 def _pooled_and_apart(by_model: ByModel, weights: Floats) -> list[tuple[str, Mapping[str, Floats], Floats]]:
     names = next(iter(by_model.values()))
-    pooled = {name: np.concatenate([each[name] for each in by_model.values()], axis=-1) for name in names}
+    kept = [name for name in names if name not in KINDS]  # models may differ in their years
+    pooled = {name: np.concatenate([each[name] for each in by_model.values()], axis=-1) for name in kept}
     apart = [(model, found, weights) for model, found in by_model.items() if len(by_model) > 1]
     return [("all", pooled, np.tile(weights, len(by_model))), *apart]
 

@@ -13,17 +13,13 @@ from headwater._results.trend_review import review_trend
 from headwater._runtime.result_table import ResultTable
 from headwater._workflows.climate.case import Case, Run
 from headwater._workflows.climate.futures import observed_weather
+from headwater._workflows.climate.melt_season import LABELS, MeltSeasons
 from headwater_core.base.diagnostics import Finding
 from headwater_core.base.seasons import month_numbers
 from headwater_core.base.units import ICE_MM_PER_M
 from headwater_core.component.members import Members
 
 _NOTABLE_SHARE = 0.02
-_LABELS = {
-    "scenario": ("", "present, or the scenario"),
-    "climate_model": ("", "A model, or all: the mean of the scenario's"),
-    "strategy": ("", "Where the chosen set is from"),
-}
 _WEATHER = {
     "month": ("1", "Calendar month"),
     "tmean_c": ("degC", "Mean temperature, at the weather's elevation"),
@@ -45,14 +41,16 @@ class WaterTables:
     def __init__(self) -> None:
         self._weather: list[dict[str, Any]] = []
         self._budgets: list[dict[str, Any]] = []
+        self._seasons = MeltSeasons()
         self._findings: dict[str, dict[str, list[Finding]]] = {}
 
     def add(self, scenario: str, model: str, strategy: str, case: Case, chosen: Members) -> None:
         (run,) = case.runs_for(chosen)
         simulation = simulate_in_full(run.data, run.members)
-        labels, budget = dict(zip(_LABELS, (scenario, model, strategy), strict=True)), _budget(case, run, simulation)
+        labels, budget = dict(zip(LABELS, (scenario, model, strategy), strict=True)), _budget(case, run, simulation)
         self._weather += [labels | row for row in _weather(case, run)]
         self._budgets.append(labels | budget)
+        self._seasons.add(labels, case, run)
         label = "in the present" if scenario == "present" else f"under {scenario}"
         findings = self._findings.setdefault(scenario, {}).setdefault(
             label if model == "all" else f"{label}, {model}", []
@@ -67,8 +65,9 @@ class WaterTables:
 
     def tables(self) -> dict[str, ResultTable]:
         return {
-            "weather": ResultTable(_with_means(pd.DataFrame(self._weather), ["month"]), _LABELS | _WEATHER),
-            "water_budget": ResultTable(_with_means(pd.DataFrame(self._budgets), []), _LABELS | _BUDGET),
+            "weather": ResultTable(_with_means(pd.DataFrame(self._weather), ["month"]), LABELS | _WEATHER),
+            "water_budget": ResultTable(_with_means(pd.DataFrame(self._budgets), []), LABELS | _BUDGET),
+            **self._seasons.tables(),
         }
 
     def warnings(self) -> list[str]:

@@ -211,9 +211,11 @@ def test_every_model_forecasts_and_with_the_weather_that_came_equals_its_gauge(t
     perfect = hindcast(edit(path, hindcast={"weather": "observed"}))
     volumes = perfect.tables["volumes"]
     assert warned(perfect, "With real weather forecasts, the skill will be lower")
-    # A model with no past error is left with the allowance for a new bias, of 5 % in the long run.
+    # A model with no past error is left with the allowance for a new bias: 0.4 of the variation among its years.
     np.testing.assert_allclose(volumes["q50_hm3"], volumes["observed_hm3"], rtol=0.005)
-    assert (volumes["q90_hm3"] < 1.08 * volumes["observed_hm3"]).all()
+    years = np.log(flow["2002-05":"2008-04"].resample("YS-MAY").mean())
+    drift = 0.4 * np.sqrt((5 * years.var() + 2 * 0.2**2) / 7)
+    assert (np.log(volumes["q90_hm3"] / volumes["observed_hm3"]) < 1.282 * drift * 1.1).all()
 
 
 def test_srm_uses_no_later_image_and_follows_todays_cover(tmp_path):
