@@ -21,6 +21,7 @@ from headwater_core.inputs.ice_thickness import scaled_thickness
 _BEFORE_INVENTORIES = np.datetime64("1995-01-01")
 _MANY_GLACIERS_KM2 = 100.0
 _MAX_GROWTH_ON_RASTER = 1.1
+_MUCH_LOST = 0.5  # of the mapped ice; with less left, a run has the limits of a projection
 _COARSE_BANDS_M = 300.0
 _PILED_M = 150.0  # beyond the mapped thickness; Great Aletsch's tongue was so much thicker a century ago
 _MAKE_THE_TABLE = "`headwater bands` writes `basin.glacier_bands` from the glaciers' outlines"
@@ -214,6 +215,8 @@ def review_ice(run: FinishedRun) -> Iterator[Finding]:
             f"The glacier has up to {most / mapped - 1:.0%} more ice than was mapped. On a raster it only thickens,"
             " and does not advance, so its area and melt are too small. Give the ice of its largest extent.",
         )
+    if constants["moves_ice"] and state["ice_area"] @ state["thickness"] < _MUCH_LOST * mapped:
+        yield from (Finding(text, text) for text in run.node.kernel_inputs.projection_warnings)
     if constants["is_hosted"] and mapped:
         yield Finding("no host", "`geometry: host` is for an ice-flow model. In this run, nothing has moved the ice.")
 

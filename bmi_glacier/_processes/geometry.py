@@ -17,7 +17,9 @@ _ROUNDING = 1e-9
 
 @inline
 def _end_of_glacier(basin: Cell, bands: Grid, first: int) -> int:
-    return int(delta_h.listed(basin, bands, first).glacier_end) if basin.lists_glaciers else len(bands)
+    """The cells that only fill up a block have no end of their own."""
+    end = int(delta_h.listed(basin, bands, first).glacier_end) if basin.lists_glaciers else 0
+    return end if end else len(bands)
 
 
 @routine

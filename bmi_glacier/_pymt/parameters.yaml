@@ -263,13 +263,20 @@ balance_year_start:
     type: string
     default: 'null'
 geometry:
-  description: How thickness and area follow the mass balance; bands; delta_h
+  description: How thickness and area follow the mass balance. With `host`, an ice-flow
+    model sets them; bands; delta_h; host
   value:
     type: string
     default: bands
+surface:
+  description: 'Whether the glacier''s surface follows its thickness. Unset: only
+    with `basin.glacier_bands`; fixed; lowering'
+  value:
+    type: string
+    default: 'null'
 glacier_size:
-  description: "The class of the \u0394h curve. Unset: by the basin's area of ice;\
-    \ small; medium; large"
+  description: "The class of the \u0394h curve. Unset: by each glacier's area, or\
+    \ else by the basin's area of ice; small; medium; large"
   value:
     type: string
     default: 'null'

@@ -57,6 +57,7 @@ glacier:
   initial_ice_factor: {{ plain(initial_ice_factor) }}
   balance_year_start: {{ plain(balance_year_start) }}
   geometry: {{ plain(geometry) }}
+  surface: {{ plain(surface) }}
   glacier_size: {{ plain(glacier_size) }}
   ice_map_year: {{ plain(ice_map_year) }}
   perennial_snow: {{ plain(perennial_snow) }}
@@ -65,7 +66,7 @@ glacier:
   pet: {{ plain(pet) }}
   monthly_precip_mm: {{ plain(monthly_precip_mm) }}
 {%- for key, value in (self._TemplateReference__context.parent.items() if self._TemplateReference__context else []) %}
-{%- if value is not callable and key not in ['start', 'end', 'step', 'restart', 'bands', 'grid', 'glaciers', 'thickness', 'outline', 'latitude', 'longitude', 'weather', 'elevation_m', 'snow_cover', 'ddf_snow', 'ddf_ice', 't_threshold', 'lapse_rate', 'lapse_amplification', 'precip_factor', 'precip_seasonality', 'precip_gradient_mm_per_month', 'precip_gradient_percent', 'precip_redistribution_percent', 'snowfall_factor', 't_transition', 't_melt', 'solar_melt_weight', 'thin_snow_melt_share', 'full_cover_snow_mm', 'debris_melt_factor', 'k_ice', 'k_snow', 'perennial_snow_mm', 'initial_ice_factor', 'balance_year_start', 'geometry', 'glacier_size', 'ice_map_year', 'perennial_snow', 'outflow', 'temperature', 'pet', 'monthly_precip_mm'] %}
+{%- if value is not callable and key not in ['start', 'end', 'step', 'restart', 'bands', 'grid', 'glaciers', 'thickness', 'outline', 'latitude', 'longitude', 'weather', 'elevation_m', 'snow_cover', 'ddf_snow', 'ddf_ice', 't_threshold', 'lapse_rate', 'lapse_amplification', 'precip_factor', 'precip_seasonality', 'precip_gradient_mm_per_month', 'precip_gradient_percent', 'precip_redistribution_percent', 'snowfall_factor', 't_transition', 't_melt', 'solar_melt_weight', 'thin_snow_melt_share', 'full_cover_snow_mm', 'debris_melt_factor', 'k_ice', 'k_snow', 'perennial_snow_mm', 'initial_ice_factor', 'balance_year_start', 'geometry', 'surface', 'glacier_size', 'ice_map_year', 'perennial_snow', 'outflow', 'temperature', 'pet', 'monthly_precip_mm'] %}
   {{ key }}: {{ plain(value) }}
 {%- endif %}
 {%- endfor %}

@@ -172,7 +172,8 @@ def test_glaciers_mapped_later_each_start_with_the_same_depth_more(tmp_path):
     assert min(depths) > 0.005
     np.testing.assert_allclose(depths, depths[0], rtol=1e-9)
 
-    assert not any("off their mapped volume" in text for text in result.summary["notes"])
+    alone = run(tmp_path, np.full(12, 1.0), GLACIERS[:10], glacier={"ice_map_year": 1812})
+    assert not any("off their mapped volume" in text for text in alone.summary["notes"])
     warmer = run(tmp_path, np.full(12, 2.5), glacier={"ice_map_year": 1812})
     assert by_glacier(warmer).loc[1812, "cirque"] == 0
     assert any("off their mapped volume" in text for text in warmer.summary["notes"])

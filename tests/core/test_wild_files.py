@@ -90,6 +90,6 @@ def test_gletschs_originals_equal_the_tidy_files(entry):
     assert discharge(entry("gletsch/original/discharge.csv"), 39.41).equals(discharge(entry("gletsch/discharge.csv")))
     bands = read_bands(entry("gletsch/original/hydro_units_elevation.csv", "bands"))
     assert (bands.elevation[0], bands.area[0], round(bands.total_area, 1)) == (1775, 0.71875, 39.4)
-    balance = read_mass_balance(entry("gletsch/original/glaciers/massbalance_fixdate.csv", "mass_balance"))
+    balance = read_mass_balance(entry("gletsch/original/glaciers/massbalance_fixdate.csv", "mass_balance"), None)
     tidy = pd.read_csv(data_folder() / "gletsch" / "mass_balance.csv", index_col="year")
     assert balance.by_year == tidy["annual_mm_we"].to_dict()

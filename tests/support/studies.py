@@ -42,6 +42,14 @@ BANDS = pd.DataFrame(
         "ice_thickness_m": [0.0, 0.0, 6.0, 80.0],
     }
 )
+GLACIER_BANDS = pd.DataFrame(
+    {
+        "glacier_id": ["large"] * 5 + ["thin"],
+        "elevation_m": [2500.0, 2800, 3000, 3300, 3500, 2450],
+        "glacier_area_km2": [1.0, 3, 6, 8, 4, 1],
+        "ice_thickness_m": [20.0, 60, 90, 90, 50, 1.5],
+    }
+)
 
 
 def merged(base, changes):

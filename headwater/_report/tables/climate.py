@@ -15,9 +15,13 @@ _CHANGES = {
     "seasonal_change_percent": ("Melt season (%)", "+.1f"),
     "onset_shift_days": ("Onset of melt (days)", "+.0f"),
     "ice_loss_m_we_per_year": ("Ice lost (mm w.e. a year)", ",.0f"),
-    "ice_left_percent": ("Ice left (%)", ".0f"),
-    "last_ice_volume_km3": ("Ice left (km³)", ",.3g"),
     "peak_water_year": ("Peak water", ".0f"),
+}
+_ICE = {
+    "last_ice_volume_km3": ("Volume (km³)", ",.3f"),
+    "ice_left_percent": ("Of today's (%)", ".0f"),
+    "last_glacier_area_km2": ("Area (km²)", ",.1f"),
+    "glacier_area_left_percent": ("Of today's area (%)", ".0f"),
 }
 _EXTREMES = {
     "mean_annual_flood": "Mean annual flood",
@@ -92,7 +96,7 @@ def _change_text(row: Row) -> str:
     if row["median"] is None:
         return "cannot be dated" if row["measure"] == "peak_water_year" else "undefined"
     scale = 1000 if row["measure"] == "ice_loss_m_we_per_year" else 1
-    form = _CHANGES[row["measure"]][1]
+    form = (_CHANGES | _ICE)[row["measure"]][1]
     lower, median, upper = (number(scale * row[bound], form) for bound in ("lower", "median", "upper"))
     text = median if lower == upper else f"{median} ({lower} to {upper})"
     return text if row["defined_share"] == 1 else f"{text} in {number(row['defined_share'], '.0%')}"
@@ -130,9 +134,10 @@ def _extremes(summary: Summary) -> Iterator[TextTable]:
     if cells:
         record = "the gauge's" if rows[0]["basis"] == "observed" else "the model's own"
         note = (
-            f"Daily means, so a flood's peak is higher. The present is from {record} {plural(rows[0]['years'], 'year')},"
-            " and each future is that times the change that the model gives. Brackets hold the 95 % interval, with the"
-            f" uncertainty of so short a record.{strategies_shown(summary)}"
+            f"The present is from {record} {plural(rows[0]['years'], 'year')}, and each future is that times the"
+            " model's change. Brackets hold the 95 % interval, with the uncertainty of so short a record. These are"
+            " daily means, so a flood's peak is higher. A simple or monthly change of climate keeps today's storms,"
+            f" and cannot tell whether they become heavier.{strategies_shown(summary)}"
         )
         body = [[name, *texts] for name, texts in cells.items()]
         yield TextTable("Floods and low flows (m³/s)", ["Scenario", *_EXTREMES.values()], body, note, wide=True)
@@ -164,13 +169,12 @@ def _melt_season(summary: Summary) -> Iterator[TextTable]:
         yield TextTable("The melt season", header, body, note + strategies_shown(summary), wide=True)
 
 
-def projection_tables(summary: Summary) -> Iterator[TextTable]:
-    found = summary["project"]
+def _by_scenario(summary: Summary, wanted: dict[str, tuple[str, str]]) -> tuple[list[str], list[list[str]]]:
+    """The header and the rows of a table of these measures."""
     cells: dict[tuple[str, str], dict[str, str]] = {}
-    for row in (row for row in found["changes"] if row["measure"] in _CHANGES):
+    for row in (row for row in summary["project"]["changes"] if row["measure"] in wanted):
         cells.setdefault((row["scenario"], row["strategy"]), {})[row["measure"]] = _change_text(row)
-    measures = [name for name in _CHANGES if name in next(iter(cells.values()))]
-    several, spread = len(found["sets"]) > 1, spread_of_projection(summary)
+    measures, several = [e for e in wanted if e in next(iter(cells.values()), ())], len(summary["project"]["sets"]) > 1
     rows = [
         [
             scenario_label(summary, scenario, with_years=False) + (f", {sets_label(strategy)}" if several else ""),
@@ -178,22 +182,30 @@ def projection_tables(summary: Summary) -> Iterator[TextTable]:
         ]
         for (scenario, strategy), texts in cells.items()
     ]
+    return ["Scenario", *(wanted[name][0] for name in measures)], rows
+
+
+def projection_tables(summary: Summary) -> Iterator[TextTable]:
+    found = summary["project"]
+    (header, rows), several = _by_scenario(summary, _CHANGES), len(found["sets"]) > 1
+    spread = spread_of_projection(summary)
     note = f"{found['future'] or 'The changed climate'} against the simulation of {found['present']}."
     note += "".join(_definitions(summary))
     if (count := max(found["sets"].values())) > 1:
         note += f" Each of {'up to ' if several else ''}{count:,} parameter sets is compared with its own present."
     if spread:
         note += f" Values are medians, and brackets hold {spread}."
-    if "ice_left_percent" in measures:
-        note += f" The ice left is that at the end of {last_year(summary)}, against that on {summary['study']['end']}."
-    if "peak_water_year" in measures:
+    if _CHANGES["peak_water_year"][0] in header:
         note += (
             " Peak water is the middle of the 21 years with the most runoff. Its spread includes different orders of"
             " the years. It cannot be dated if it is broad, or may lie outside the run. A percentage after it is the"
             " share of the runs in which it can be dated."
         )
-    header = ["Scenario", *(_CHANGES[name][0] for name in measures)]
     yield TextTable(qualified("Change in discharge", summary), header, rows, note, wide=True)
+    if (ice := _by_scenario(summary, _ICE))[1]:
+        note = f"At the end of {last_year(summary)}. Today's ice is that of {summary['study']['end']}."
+        note += f" Values are medians, and brackets hold {spread}." * bool(spread)
+        yield TextTable(qualified("The ice that is left", summary), *ice, note, wide=True)
     yield from _extremes(summary)
     yield from _melt_season(summary)
 

@@ -14,7 +14,7 @@ from headwater._runtime.result_table import ResultTable
 from headwater._study.settings.climate import SimpleChange
 from headwater._workflows.climate.calendar import reported_years, slots_of
 from headwater._workflows.climate.case import Case
-from headwater._workflows.climate.extremes import Compared, ExtremeTables
+from headwater._workflows.climate.extremes import KINDS, Compared, ExtremeTables
 from headwater._workflows.climate.futures import ScenarioBuilder
 from headwater._workflows.climate.measures import measure
 from headwater._workflows.climate.series import DailySeries
@@ -98,27 +98,43 @@ class Projection:
                     steps = np.arange(len(case.counted)) >= case.steps_so_far if case.steps_so_far else case.counted
                     self._daily.add(scenario, model, group, case, steps)
             self._flows.add(scenario, group, by_model, years.tolist())
-            if self._extremes:
-                self._extremes.add(scenario, group, compared, today)
+            weights = group.weights
             if self._builder.transient:
-                count = group.members.count
-                rows = np.unique(np.linspace(0, count - 1, min(_SETS_SHUFFLED, count)).round().astype(np.int64))
-                peaks = {model: self._peaks(futures[model], group, rows, years, by_model[model]) for model in cases}
-                self._flows.add_peaks(scenario, group, peaks, np.tile(group.weights[rows], _SHUFFLES))
+                compared, weights = self._add_shuffles(scenario, futures, group, years, compared)
+            if self._extremes:
+                self._extremes.add(scenario, dataclasses.replace(group, weights=weights), compared, today)
 
-    def _peaks(
-        self, future: _Future, group: SavedSets, rows: Integers, years: Integers, first: Mapping[str, Floats]
-    ) -> dict[str, Floats]:
-        """For each shuffle of these sets. `first` is what the first shuffle gave for all the sets."""
-        members = group.members.take(rows)
-        found = [{name: first[name][:, rows] for name in _PEAKS.values()}]
-        found += [
-            measure(future.make(shuffle), members, True, self._workers, ignore) for shuffle in range(1, future.shuffles)
-        ]
-        return {
-            peak: np.resize(peak_years(years, np.array([each[name] for each in found])), _SHUFFLES * len(rows))
-            for peak, name in _PEAKS.items()
-        }
+    def _add_shuffles(
+        self,
+        scenario: str,
+        futures: Mapping[str, _Future],
+        group: SavedSets,
+        years: Integers,
+        first: Mapping[str, Compared],
+    ) -> tuple[dict[str, Compared], Floats]:
+        """Peak water and floods depend on which of today's years are drawn, so some sets run in several orders.
+
+        Returns those runs as members, with their weights.
+        """
+        count = group.members.count
+        rows = np.unique(np.linspace(0, count - 1, min(_SETS_SHUFFLED, count)).round().astype(np.int64))
+        members, peaks, compared = group.members.take(rows), {}, {}
+        for model, future in futures.items():
+            before, after, has_own_storms = first[model]
+            found = [{name: each[..., rows] for name, each in after.items()}]
+            found += [measure(future.make(n), members, True, self._workers, ignore) for n in range(1, future.shuffles)]
+            peaks[model] = {
+                peak: np.resize(peak_years(years, np.array([each[name] for each in found])), _SHUFFLES * len(rows))
+                for peak, name in _PEAKS.items()
+            }
+            kinds, found = [kind for kind in KINDS if kind in after], found * (_SHUFFLES // len(found))
+            compared[model] = Compared(
+                {kind: np.tile(before[kind][:, rows], _SHUFFLES) for kind in kinds},
+                {kind: np.hstack([each[kind] for each in found]) for kind in kinds},
+                has_own_storms,
+            )
+        self._flows.add_peaks(scenario, group, peaks, weights := np.tile(group.weights[rows], _SHUFFLES))
+        return compared, weights
 
 
 def _differences(before: dict[str, Floats], after: dict[str, Floats]) -> dict[str, Floats]:

@@ -59,6 +59,9 @@ class WaterTables:
             findings += [*findings_of(run.data, simulation), *review_trend(run.data, simulation.series)]
         else:
             findings += simulation.findings
+        findings[:] = [
+            each for each in findings if each.text not in run.data.network.top.kernel_inputs.projection_warnings
+        ]
         if case.today:
             today = next(row for row in self._budgets if (row["scenario"], row["strategy"]) == ("present", strategy))
             findings += _review_cover(case, run, budget, today)

@@ -12,7 +12,7 @@ import xarray as xr
 import headwater
 
 from support.rasters import raster_study
-from support.studies import CHAINS, DISCHARGE, edit, started, step_chain, synthetic, value, weather
+from support.studies import CHAINS, DISCHARGE, GLACIER_BANDS, edit, started, step_chain, synthetic, value, weather
 
 SETTINGS = {
     "srm": {"srm": {"lag_hours": {"01-01": 100, "07-01": 9}, "heavy_rain_mm": 15}},
@@ -22,12 +22,16 @@ SETTINGS = {
     "hms by hour": {"step": "hour"},
     "glacier by day": {"step": "day"},
     "mountain on a raster": {},
+    "mountain with a lowering surface": {"glacier": {"surface": "lowering"}},
+    "mountain in an ice-flow host": {"glacier": {"geometry": "host"}},
+    "mountain with glacier bands": {"basin": {"glacier_bands": "glaciers.csv"}, "glacier": {"ice_map_year": 2002}},
 }
 COPIES = {"deepcopy": copy.deepcopy, "pickle": lambda model: pickle.loads(pickle.dumps(model))}
 
 
 @pytest.fixture(params=dict.fromkeys([*CHAINS, *SETTINGS]))
 def path(request, tmp_path):
+    GLACIER_BANDS.to_csv(tmp_path / "glaciers.csv", index=False)
     write = raster_study if "raster" in request.param else synthetic
     return write(tmp_path, request.param.split()[0], 2, **SETTINGS.get(request.param, {}))
 

@@ -126,9 +126,9 @@ def test_after_a_full_disk_only_the_rest_is_computed(tmp_path, monkeypatch, caps
         patch.setattr(Checkpoint, "add", add_until_full)
         assert command("glue", study, "--out", tmp_path / "out", "--quiet") == 1
     assert "--resume" in capsys.readouterr().err
-    reduce, computed = Evaluator._reduce, []
+    reduce, computed = Evaluator._scores, []
     monkeypatch.setattr(
-        Evaluator, "_reduce", lambda self, *a: computed.append(a[0].sums[0].shape[-1]) or reduce(self, *a)
+        Evaluator, "_scores", lambda self, *a: computed.append(a[1].stop - a[1].start) or reduce(self, *a)
     )
     assert command("glue", study, "--out", tmp_path / "out", "--quiet", "--resume") == 0
     assert sum(added) + sum(computed) == 1500
