@@ -83,7 +83,7 @@ class Rows(EachGlacier):
         self, thickness: Floats, rows: Integers | slice = slice(None)
     ) -> tuple[Integers, Integers, Floats]:
         """The bands below and above each surface, and the share of the one above."""
-        order, rise = np.argsort(self.bands.elevation), self.lowers * (thickness - self.mapped_thickness[rows, None])
+        order, rise = self.bands.rising(), self.lowers * (thickness - self.mapped_thickness[rows, None])
         place = np.interp(self.elevation[rows, None] + rise, self.bands.elevation[order], np.arange(len(order)))
         return order[np.floor(place).astype(np.int64)], order[np.ceil(place).astype(np.int64)], place % 1
 
@@ -108,9 +108,10 @@ def configure_rows(bands: Bands, kernel_inputs: KernelInputs) -> Rows:
     glacier, band, elevation, mapped, area, thickness, widest = (
         each[kept] for each in (glacier, band, elevation, mapped, area, thickness, widest)
     )
-    lowers, top_down, counts = bool(kernel_inputs.constants["lowers_rows"]), bands.top_down(), np.bincount(glacier)
+    lowers, top_down, counts = bool(kernel_inputs.constants["lowers_rows"]), bands.rising()[::-1], np.bincount(glacier)
     area, mapped_thickness = np.minimum(area, widest), thickness * (mapped > 0)
-    rank, drops = np.argsort(top_down), -1 / np.diff(bands.elevation[top_down])
+    drops = np.pad(-1 / np.diff(bands.elevation[top_down]), (0, len(bands) - len(top_down) + 1))
+    rank = np.argsort(top_down := np.append(top_down, np.flatnonzero(bands.area == 0)))  # these take no ice
     kernel_inputs.variant = ROWS
     kernel_inputs.grid_sizes |= {ROWS: len(band), CELLS: int(counts.max())}
     kernel_inputs.constants |= {
@@ -123,15 +124,15 @@ def configure_rows(bands: Bands, kernel_inputs: KernelInputs) -> Rows:
         "row_reference_area": area,
         "row_reference_thickness": thickness,
         "row_widest": widest,
-        "inverse_drop": np.append(drops, 0)[rank],
+        "inverse_drop": drops[rank],
+        "order_top_down": top_down.astype(np.float64),
     }
     return Rows(own.ids, glacier, bands, band, elevation, mapped_thickness, area, thickness, widest, lowers)
 
 
 def _with_room_to_advance(own: Glaciers, bands: Bands) -> tuple[np.ndarray, ...]:
     """The rows' glaciers, bands, elevations, mapped areas, and reference areas and thicknesses."""
-    order = np.argsort(bands.elevation)
-    edges = bands.edges(order := order[bands.area[order] > 0])
+    order, edges = bands.rising(), bands.edges()
     usual_step = float(np.median(np.diff(edges)))
     parts = [(own.glacier, own.band, own.elevation, own.area, own.area, own.thickness)]
     for rows in np.split(np.arange(len(own.glacier)), np.flatnonzero(np.diff(own.glacier)) + 1):

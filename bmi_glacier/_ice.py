@@ -8,22 +8,18 @@ import numpy as np
 from bmi_glacier import _glaciers
 from bmi_glacier._equations import CLASS_AREAS_KM2
 from bmi_glacier._ice_edits import follow_edits
-from bmi_glacier._ice_variables import HOST_KEYS, ROW_KEYS
+from bmi_glacier._ice_variables import HOST_KEYS, HOST_STORES, ROW_KEYS
 from headwater_core.base.clock import years_ending
-from headwater_core.base.diagnostics import Finding
 from headwater_core.base.typing import Floats
 from headwater_core.component.ice import Ice
 from headwater_core.component.model import KernelInputs, Shooting
-from headwater_core.component.spec import FinishedRun, SetupContext
+from headwater_core.component.spec import SetupContext
 from headwater_core.inputs.bands import Bands
 from headwater_core.inputs.ice_thickness import scaled_thickness
 
 _BEFORE_INVENTORIES = np.datetime64("1995-01-01")
 _MANY_GLACIERS_KM2 = 100.0
-_MAX_GROWTH_ON_RASTER = 1.1
-_MUCH_LOST = 0.5  # of the mapped ice; with less left, a run has the limits of a projection
 _COARSE_BANDS_M = 300.0
-_PILED_M = 150.0  # beyond the mapped thickness; Great Aletsch's tongue was so much thicker a century ago
 _MAKE_THE_TABLE = "`headwater bands` writes `basin.glacier_bands` from the glaciers' outlines"
 
 
@@ -41,6 +37,9 @@ def configure_ice(context: SetupContext, kernel_inputs: KernelInputs) -> None:
         *HOST_KEYS * (not is_hosted),
         *ROW_KEYS * (not has_rows),
     }
+    if is_hosted and context.restart:  # a host may go on from a run that moved the ice itself
+        for store, start in zip(HOST_STORES, (bands.elevation, np.zeros(len(bands))), strict=True):
+            context.restart.values.setdefault(store.name, start)
     reference = _glaciers.references(bands.elevation, bands.area, bands.glacier_area, thickness)
     kernel_inputs.constants |= {
         "moves_ice": moves_ice,
@@ -63,6 +62,8 @@ def configure_ice(context: SetupContext, kernel_inputs: KernelInputs) -> None:
         *("ice_area", "thickness", "band_balance", "ground_snow"),
         options["balance_year_start"],
         partial(follow_edits, each if isinstance(each, _glaciers.Rows) else None),
+        tuple(e for e in ("ice_area", "thickness", "year_start_ice", "surface_area") if e not in kernel_inputs.unused),
+        "year_start_ice",
         options["ice_map_year"],
         each,
     )
@@ -147,7 +148,7 @@ def _limits_over_decades(context: SetupContext, inputs: KernelInputs, is_apart: 
             f"With `geometry: {geometry}` ice does not flow, which over decades distorts the retreat."
             " Consider `delta_h`."
         )
-    elif not is_apart:
+    elif not is_apart and (bands.glacier_area.sum() <= _MANY_GLACIERS_KM2 or context.settings.given("glacier_size")):
         yield (
             "All the ice is treated as one glacier. If there are several, the small ones last too long, and the ice"
             f" melt of late decades may be off by half: {_how_to_tell_apart(bands)}."
@@ -203,34 +204,3 @@ def _configure_start(context: SetupContext, kernel_inputs: KernelInputs, mapped_
 
 def _share_of_volume(volume: float, store: Callable[[str], Floats]) -> Floats:
     return np.asarray(np.cumsum(store("ice_area") * store("thickness"), axis=0)[-1] / volume)
-
-
-def review_ice(run: FinishedRun) -> Iterator[Finding]:
-    bands, state, constants = run.node.bands, run.final_state, run.node.kernel_inputs.constants
-    mapped = bands.glacier_area @ np.asarray(constants["mapped_thickness"])
-    most = max(run.parameters["initial_ice_factor"].values[0] * mapped, state["ice_area"] @ state["thickness"])
-    if bands.raster and constants["moves_ice"] and most > _MAX_GROWTH_ON_RASTER * mapped:
-        yield Finding(
-            "no advance",
-            f"The glacier has up to {most / mapped - 1:.0%} more ice than was mapped. On a raster it only thickens,"
-            " and does not advance, so its area and melt are too small. Give the ice of its largest extent.",
-        )
-    if constants["moves_ice"] and state["ice_area"] @ state["thickness"] < _MUCH_LOST * mapped:
-        yield from (Finding(text, text) for text in run.node.kernel_inputs.projection_warnings)
-    if constants["is_hosted"] and mapped:
-        yield Finding("no host", "`geometry: host` is for an ice-flow model. In this run, nothing has moved the ice.")
-
-    own = "row_" if "row_thickness" in state else ""
-    gain = state[f"{own}thickness"] - constants[f"{own}mapped_thickness"]
-    if gain[at := gain.argmax()] > _PILED_M:
-        whose = (
-            f" of {bands.glaciers.ids[int(np.asarray(constants['row_glacier'])[at])]}" if own and bands.glaciers else ""
-        )
-        cause = "The climate may be too cold or too wet, or the glacier would advance beyond its bands"
-        yield Finding(
-            "piled ice",
-            f"Ice has piled up, to {state[f'{own}thickness'][at]:,.0f} m at"
-            f" {np.asarray(constants[f'{own}elevation'])[at]:g} m{whose}, which is {gain[at]:,.0f} m more than was"
-            f" mapped. That water is missing from the runoff. {cause if constants['moves_ice'] else 'It does not flow'}"
-            f"{'' if constants['moves_ice'] else ' without `geometry: delta_h`'}.",
-        )

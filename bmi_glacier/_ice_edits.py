@@ -1,6 +1,6 @@
 """Ice that a host or a user has set: it holds, or it is refused."""
 
-from collections.abc import Collection, Mapping
+from collections.abc import Mapping
 
 import numpy as np
 
@@ -11,27 +11,25 @@ from headwater_core.component.ice import sums_by
 _THICKNESS, _AREA = "'glacier_ice__thickness'", "'glacier_top_surface__area'"
 
 
-def follow_edits(
-    rows: Rows | None, stores: Mapping[str, Floats], ice_before: Floats, written: Collection[str]
-) -> list[str]:
+def follow_edits(rows: Rows | None, stores: Mapping[str, Floats], before: Mapping[str, Floats]) -> list[str]:
     """As `Ice.follow_edits`."""
     area, thickness = stores["ice_area"], stores["thickness"]
-    is_edited = area * thickness != ice_before
+    is_set = {key: stores[key] != values for key, values in before.items()}
     if rows:
-        return _follow_rows(rows, stores, is_edited)
-    if (is_stray := (area == 0) & (thickness > 0) & ~is_edited).any():
+        return _follow_rows(rows, stores, is_set)
+    if (is_stray := (area == 0) & (thickness > 0) & is_set["thickness"]).any():
         return [
             f"{_THICKNESS} is above 0 where {_AREA} is 0, at index {is_stray.any(axis=1).argmax()}, and such ice would"
             " never melt. Set both, or none."
         ]
-    thickness[area == 0] = 0  # the glacier was taken away
-    # The year's end would go back to the ice from before. A host that sets that too is putting back a whole state.
-    if "year_start_ice" in stores and "year_start_ice" not in written:
-        stores["year_start_ice"][is_edited] = (area * thickness)[is_edited]
+    thickness[(area == 0) & is_set["ice_area"]] = 0
+    if "year_start_ice" in stores:  # or else the year's end would go back to the ice from before
+        members = (is_set["ice_area"] | is_set["thickness"]).any(axis=0) & ~is_set["year_start_ice"].any(axis=0)
+        stores["year_start_ice"][:, members] = (area * thickness)[:, members]
     return []
 
 
-def _follow_rows(rows: Rows, stores: Mapping[str, Floats], is_edited: Flags) -> list[str]:
+def _follow_rows(rows: Rows, stores: Mapping[str, Floats], is_set: Mapping[str, Flags]) -> list[str]:
     """The bands hold the sums of the glaciers' own."""
     own, shape = stores["row_thickness"], stores["ice_area"].shape
     area, (below, above, share) = rows.area(own), rows.bands_around(own)
@@ -43,10 +41,10 @@ def _follow_rows(rows: Rows, stores: Mapping[str, Floats], is_edited: Flags) -> 
         "surface_area": sums_by(below, area * (1 - share), shape[0]) + sums_by(above, area * share, shape[0]),
     }
     differs = {key: ~np.isclose(stores[key], values, rtol=1e-9, atol=1e-9) for key, values in sums.items()}
-    if (is_edited & (differs["ice_area"] | differs["thickness"])).any():
+    if any((is_set[key] & differs[key]).any() for key in sums):
         return [
-            f"with `basin.glacier_bands`, {_THICKNESS} and {_AREA} are sums over the glaciers, and cannot be set apart"
-            " from them. Set 'glacier_band_ice__thickness', or write `geometry: host`."
+            "with `basin.glacier_bands`, the bands' areas and thickness of ice are sums over the glaciers, and cannot"
+            " be set apart from them. Set 'glacier_band_ice__thickness', or write `geometry: host`."
         ]
     members = np.any(list(differs.values()), axis=(0, 1))
     for key, values in sums.items():

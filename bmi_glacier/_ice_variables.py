@@ -45,7 +45,7 @@ def _store(key: str, name: str, units: str, description: str, grid: str = BANDS,
     return replace(variable, bounds=ANY) if signed else variable
 
 
-_OF_HOST = (
+HOST_STORES = (
     replace(
         _store(
             "surface", "glacier_top_surface__elevation", "m", "Elevation of the glacier's surface; only with `host`"
@@ -87,12 +87,12 @@ _OF_ROWS = (
     constant("row_end", "1", "The index after its glacier's last row", ROWS),
     constant("inverse_drop", "m-1", "The inverse of the height above the next band; 0 in the lowest", BANDS),
 )
-HOST_KEYS, ROW_KEYS = (tuple(each.key for each in group) for group in (_OF_HOST, _OF_ROWS))
+HOST_KEYS, ROW_KEYS = (tuple(each.key for each in group) for group in (HOST_STORES, _OF_ROWS))
 OPTIONAL_KEYS = (*HOST_KEYS, *ROW_KEYS, "surface_balance")
 
 VARIABLES = (
     *_OF_DELTA_H,
-    *_OF_HOST,
+    *HOST_STORES,
     *_OF_ROWS,
     Variable(
         "surface_balance",
@@ -124,6 +124,7 @@ VARIABLES = (
     scratch("next_area", "km2", "The sum of the areas of the band's rows", BANDS),
     scratch("next_volume", "km2 m", "The sum of their volumes", BANDS),
     scratch("rows_with_ice", "1", "In its first row: no member's glacier reaches farther", ROWS, shared=True),
+    scratch("kept_share", "1", "The share of the step's ice melt that is kept back"),
     scratch("ice_on_books", "mm km2", "The ice at the year's start, less its melt since"),
     *(scratch(key, *meaning) for key, meaning in _OF_ONE_GLACIER.items()),
     # One glacier's rows, under the keys by which the Δh method knows a band.

@@ -5,7 +5,8 @@ from functools import lru_cache
 
 import numpy as np
 
-from bmi_glacier._ice import configure_ice, review_ice
+from bmi_glacier._ice import configure_ice
+from bmi_glacier._ice_review import review_ice
 from bmi_glacier._parameters import PARAMETERS
 from bmi_glacier._variables import OUTFLOW_KEYS
 from headwater_core.base.clock import YEAR, Clock, years_ending

@@ -78,7 +78,12 @@ def _withhold(basin: Cell, bands: Grid, n: int) -> None:
         released = max(min(due, due + basin.ice_on_books[m]), 0.0)
         basin.overdrawn[m] = basin.overdrawn[m] if released == melt[m] else (released - due) / ICE_MM_PER_M
         basin.glacier_water[m] = max(basin.glacier_water[m] + (released - melt[m]), 0.0)
+        basin.kept_share[m] = 1.0 - released / melt[m] if melt[m] > 0.0 else 0.0
         melt[m] = released
+    for b in range(len(bands) if basin.with_diagnostics else 0):
+        for m in range(n):
+            bands[b].band_moved[m] = -basin.kept_share[m] * bands[b].band_ice_melt[m]
+            bands[b].band_ice_melt[m] += bands[b].band_moved[m]
 
 
 @inline
@@ -111,12 +116,12 @@ def _storage_of(band: Cell, m: int) -> float:
 @routine
 def _move(grids: Grids, n: int) -> None:
     basin, bands = grids[0][0], grids[1]
-    for b in range(len(bands)):
+    for b in range(len(bands) if basin.with_diagnostics else 0):
         for m in range(n):
-            bands[b].band_moved[m] = _storage_of(bands[b], m)
+            bands[b].band_moved[m] = _storage_of(bands[b], m) - bands[b].band_moved[m] * basin.days
     glacier_bands.move(basin, bands, grids[2], grids[3], n)
     _follow_ice(grids, n)
-    for b in range(len(bands)):
+    for b in range(len(bands) if basin.with_diagnostics else 0):
         for m in range(n):
             bands[b].band_moved[m] = (_storage_of(bands[b], m) - bands[b].band_moved[m]) / basin.days
 

@@ -197,7 +197,8 @@ def step_to_start(basin: Cell, cells: Grid, first: int, end: int, n: int, steps:
     survey(basin, cells, first, end, n)
     depth = basin.mean_mapped_thickness
     for m in range(n if is_first else 0):
-        basin.to_scale[m] = basin.own_area[m] * depth if depth > 0.0 else basin.volume_before[m]
+        by_depth = depth > 0.0 and basin.initial_ice_factor[m] > 1.0  # taking a depth away would remove the thin ones
+        basin.to_scale[m] = basin.own_area[m] * depth if by_depth else basin.volume_before[m]
     for m in range(n):
         basin.ice_change[m] = basin.to_scale[m] * (basin.initial_ice_factor[m] - 1.0) / steps
         basin.is_growing[m] = basin.ice_change[m] > 0.0

@@ -8,7 +8,7 @@ from headwater._ensemble.evidence.profile import ProfileScorer
 from headwater._ensemble.evidence.snow import SnowScorer
 from headwater._ensemble.single_run import Simulation
 from headwater._methods.evidence_scores import EVIDENCE_SCORES
-from headwater._readers.observations.mass_balance import Balance
+from headwater._readers.observations.balances import Balance
 from headwater._readers.observations.snow import SNOW_KINDS
 from headwater._results.parts import Part, merged
 from headwater._runtime.result_table import ResultTable

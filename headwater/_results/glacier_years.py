@@ -12,7 +12,7 @@ from headwater._ensemble.evidence.ice_map import AREA_ERROR
 from headwater._ensemble.evidence.profile import ProfileScorer
 from headwater._ensemble.ice_years import IceYears
 from headwater._ensemble.single_run import Simulation
-from headwater._readers.observations.mass_balance import MassBalance
+from headwater._readers.observations.balances import MassBalance
 from headwater._results.ice_constraint import UNCONSTRAINED
 from headwater._results.parts import Part
 from headwater._runtime.result_table import ResultTable
@@ -66,7 +66,7 @@ def glacier_outputs(data: StudyData, simulation: Simulation, constrained: bool) 
     if (ice := simulation.ice_years) and ice.bands:
         tables["ice_by_band"] = _ice_by_band(data, ice)
     if ice and ice.glaciers and data.bands.glaciers:
-        tables["glaciers"] = _each_glacier(data.bands.glaciers.ids, ice)
+        tables["glaciers"] = each_glacier(data.bands.glaciers.ids, ice)
     steps_year, whole = balance_years(data)
     counted = tables["glacier_years"].frame.drop(np.unique(steps_year[~data.periods.after_warm_up]), errors="ignore")
 
@@ -137,7 +137,7 @@ def _ice_by_band(data: StudyData, ice: IceYears) -> ResultTable:
     )
 
 
-def _each_glacier(ids: tuple[str, ...], ice: IceYears) -> ResultTable:
+def each_glacier(ids: tuple[str, ...], ice: IceYears) -> ResultTable:
     area, volume, mass = np.array(ice.glaciers)[..., 0].swapaxes(0, 1)
     balance = np.diff(mass, axis=0) / np.where(area[:-1] > 0, area[:-1], np.nan)
     labels = np.repeat(ice.years, len(ids)), np.tile(np.array(ids, object), len(ice.years))

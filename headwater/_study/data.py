@@ -7,8 +7,8 @@ from functools import cached_property
 
 import numpy as np
 
+from headwater._readers.observations.balances import MassBalance
 from headwater._readers.observations.glacier_area import GlacierArea
-from headwater._readers.observations.mass_balance import MassBalance
 from headwater._readers.observations.snow import SnowRecord
 from headwater._study.priors import Priors
 from headwater._study.ranges import Held, Range

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from headwater._readers.observations.mass_balance import Balance, MassBalance
+from headwater._readers.observations.balances import Balance, MassBalance
 from headwater._readers.observations.snow import SNOW_KINDS
 from headwater._study.data import StudyData
 from headwater_core.base.clock import YEAR_LENGTH, Clock

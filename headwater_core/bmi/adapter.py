@@ -200,7 +200,7 @@ class StudyBmi(GridBmi):
 
     def _size(self, name: str) -> int:
         on_raster = self._on_raster and self._raster_values(self._listing(name))
-        return on_raster.raster.size if on_raster else self.get_value_ptr(name).size
+        return on_raster.raster.size if on_raster else self._values(name).size
 
     def get_var_location(self, name: str) -> str:
         return "face" if self.get_grid_type(self.get_var_grid(name)) == "unstructured" else "node"
@@ -229,6 +229,11 @@ class StudyBmi(GridBmi):
     # Values
 
     def get_value_ptr(self, name: str) -> Floats:
+        values, listing = self._values(name), self._listing(name)
+        self._clock.stepper.nodes[listing.node].lent.add(listing.key)
+        return values
+
+    def _values(self, name: str) -> Floats:
         stepper, listing = self._clock.stepper, self._listing(name)
         node, key = stepper.nodes[listing.node], listing.key
         on_raster = self._on_raster and self._raster_values(listing)
@@ -241,10 +246,10 @@ class StudyBmi(GridBmi):
         return on_raster.pointer(node, key, outside, variable.role in (Role.INPUT, Role.STATE))
 
     def get_value(self, name: str, dest: NDArray[Any]) -> NDArray[Any]:
-        return self._fill(dest, self.get_value_ptr(name), f"'{name}'")
+        return self._fill(dest, self._values(name), f"'{name}'")
 
     def get_value_at_indices(self, name: str, dest: NDArray[Any], inds: NDArray[Any]) -> NDArray[Any]:
-        return self._fill(dest, self.get_value_ptr(name)[self._indices(name, inds)], f"those indices of '{name}'")
+        return self._fill(dest, self._values(name)[self._indices(name, inds)], f"those indices of '{name}'")
 
     def set_value(self, name: str, src: NDArray[Any]) -> None:
         self._write(name, self._numbers(name, src, self._size(name)), slice(None))

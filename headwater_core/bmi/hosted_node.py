@@ -24,9 +24,13 @@ class HostedNode:
         self._title, self._steps = self.node.spec.title, len(self.node.clock)
         self._set_by_host = np.zeros((runner.store_count, 1), bool)
         self._is_checked = False
-        self._ice_before: Floats | None = None
-        """Each band's volume before the host set any store, until a step has looked at what it did."""
+        self._ice = self.node.kernel_inputs.ice
+        self._before: Floats | None = None
+        """The stores as the model left them, from when the host sets any until the next step."""
         self._written: set[str] = set()
+        """The stores that `write` has been given in that time."""
+        self.lent: set[str] = set()
+        """The keys of the values to which the host has a pointer."""
         self._first_storage = self.arrays["storage"].item() if runner.stores else 0.0
         self._derive(self.arrays, self.node.clock.days_before_start)
 
@@ -50,13 +54,19 @@ class HostedNode:
 
     def _follow_ice(self) -> list[str]:
         """Area and thickness are set one by one, so this waits for both."""
-        ice, before = self.node.kernel_inputs.ice, self._ice_before
-        if ice is None or before is None:
+        if self._ice is None or self._before is None:
             return []
         stores = {each.key: self.arrays[each.key][:, None] for each in self._runner.stores}
-        if not (faults := ice.follow_edits(stores, before, self._written)):
+        before = {key: self._before[self.state.rows[key]] for key in self._ice.watched}
+        # A whole state may be put back with the value that this store has already, which a pointer does not show.
+        if (key := self._ice.start_key) in before and (
+            key in self._written or (key in self.lent and not self._written)
+        ):
+            before[key] = before[key] * np.nan
+        if not (faults := self._ice.follow_edits(stores, before)):
+            held = self._set_by_host.copy()
             self._adopt_stores()
-            self._ice_before, self._written = None, set()
+            self._before, self._written, self._set_by_host = None, set(), held
         return faults
 
     def _fault(self, variable: Variable) -> str | None:
@@ -135,7 +145,6 @@ class HostedNode:
             self._runner.set_parameter(self.state, name, value)
         self.buffers.show_parameters()
         if values:
-            self._follow_ice()  # before the other stores start again
             self._adopt_stores(starts_again=self.index == 0 and not self.node.restart)
 
     def _adopt_stores(self, starts_again: bool = False) -> None:
@@ -148,14 +157,14 @@ class HostedNode:
         if not stores or (not starts_again and any(each.validate(arrays[each.key]) for each in stores)):
             return
         shown, own = views.kept[: len(self._set_by_host), None], self.state.values[: len(self._set_by_host)]
-        is_changed = shown != own
-        self._set_by_host |= is_changed
-        if (ice := self.node.kernel_inputs.ice) and is_changed.any():
-            self._written |= {each.key for each in stores if is_changed[self.state.rows[each.key]].any()}
-            self._ice_before = ice.volumes(self.state.__getitem__) if self._ice_before is None else self._ice_before
+        self._set_by_host |= shown != own
+        if self._ice and self._before is None and (starts_again or (shown != own).any()):
+            self._before = own.copy()
         own[:], before = shown, arrays["storage"].item()
         self._runner.settle(self.state, views.drive, self._set_by_host if starts_again else None)
         self.buffers.show_state()
+        if starts_again and self._ice:
+            self._before = np.where(self._set_by_host, np.nan, own)
         if starts_again:  # shooting may have found another start
             self.buffers.show_parameters()
         if self.index == 0:

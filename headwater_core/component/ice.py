@@ -1,7 +1,7 @@
 """What hosts and workflows need to know of a model that holds glaciers."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Collection, Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -63,14 +63,15 @@ class Ice:
     """The state with the snow on each band's ice-free ground, in mm."""
     balance_year_start: int
     """The first month of its balance year."""
-    follow_edits: Callable[[Mapping[str, Floats], Floats, Collection[str]], list[str]]
+    follow_edits: Callable[[Mapping[str, Floats], Mapping[str, Floats]], list[str]]
     """Changes the stores, by key and then (cell, member), so that ice which was set in them holds, or says why not.
 
-    It also takes each band's volume from before they were set, and the keys of those that are known to have been.
+    It also takes the `watched` ones from before they were set, with NaN for a value that counts as set in any case.
     """
+    watched: tuple[str, ...]
+    """The keys of stores on the bands."""
+    start_key: str
+    """The store that is only set as a part of a whole state."""
     map_year: int | None = None
     """The balance year at whose end the bands' ice was mapped, if that is known."""
     glaciers: EachGlacier | None = None
-
-    def volumes(self, store: Callable[[str], Floats]) -> Floats:
-        return store(self.area_key) * store(self.thickness_key)

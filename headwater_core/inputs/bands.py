@@ -83,9 +83,14 @@ class Bands:
     def top_down(self) -> Integers:
         return np.argsort(-self.elevation, kind="stable")
 
-    def edges(self, rising: Integers) -> Floats:
-        """Of these bands. Without their own limits, they meet halfway, and the outer ones reach as far again."""
-        middles = self.elevation[rising]
+    def rising(self) -> Integers:
+        """Those that have an area, from the lowest."""
+        order = np.argsort(self.elevation, kind="stable")
+        return order[self.area[order] > 0]
+
+    def edges(self) -> Floats:
+        """Of the `rising` bands. Without their own limits, they meet halfway, and the outer ones reach as far again."""
+        middles = self.elevation[rising := self.rising()]
         if self.limits is not None:
             return np.append(self.limits[0, rising], self.limits[1, rising[-1]])
         gaps = np.maximum(np.diff(middles), _LEAST_REACH_M) if len(middles) > 1 else np.array([np.inf])

@@ -1,6 +1,7 @@
 """`basin.glacier_bands`: each glacier's own bands, as a table of rows or as the RGI's file of hypsometry."""
 
 import dataclasses
+import re
 from typing import NamedTuple
 
 import numpy as np
@@ -22,6 +23,7 @@ _AREA = dataclasses.replace(GLACIER_AREA, also=("area",))
 _SLOPE = Column("slope_deg", "slope", bounds=(0, 90))
 _IS_ESTIMATED = Column("thickness_is_estimated", "thickness_is_estimated")
 _COLUMNS = (GLACIER_ID, ELEVATION, _AREA, THICKNESS, _SLOPE, _IS_ESTIMATED)
+_BIN = re.compile(r"(\d{1,4}|\d\D\d{3})([.,]0)?")  # an elevation, perhaps with a mark of thousands
 _FEWEST_BINS, _PER_MILLE = 10, 1000
 _ROUNDING = 1e-6
 
@@ -47,7 +49,7 @@ def with_glacier_bands(basin: Section, bands: Bands) -> Bands | None:
         return None
     ids = np.array(table.texts(GLACIER_ID))
     table.report(ids == "", lambda _: "glacier_id is missing. Give one for every row.")
-    bins = [n for n, header in enumerate(table.cells.header) if header.strip().isdecimal()]
+    bins = [n for n, header in enumerate(table.cells.header) if _BIN.fullmatch(header.strip())]
     rows = _hypsometry(table, bins, ids) if len(bins) >= _FEWEST_BINS else _listed(table, ids)
     table.describe()
     if rows is None or len(table.diagnostics.problems) > problems:
@@ -124,6 +126,8 @@ def _hypsometry(table: InputTable, bins: list[int], ids: np.ndarray) -> _Rows | 
     if not table.require(_AREA):
         return None
     table.report_repeats(ids, "glacier")
+    if not table.stated_units(_AREA):  # the RGI's is in km²
+        table.source.units[_AREA.name] = "km2"
     area, columns = table.numbers(_AREA), [Column(table.cells.header[n], f"bin {n}", named=str(n + 1)) for n in bins]
     for position, column in zip(bins, columns, strict=True):
         table.assign(column, position)
@@ -139,21 +143,23 @@ def _hypsometry(table: InputTable, bins: list[int], ids: np.ndarray) -> _Rows | 
         lambda row: f"its bins add up to {totals[row]:g}. Give thousandths of the glacier's area, as the RGI does.",
     )
     line, of_bin = np.nonzero((shares > 0) & (~is_unknown & (area > 0))[:, None])
-    elevation, unknown = np.array([float(table.cells.header[n]) for n in bins]), np.full(len(line), np.nan)
+    elevation, unknown = np.array([_height(table.cells.header[n]) for n in bins]), np.full(len(line), np.nan)
     return _Rows(line, elevation[of_bin], area[line] * shares[line, of_bin] / totals[line], unknown, unknown)
+
+
+def _height(header: str) -> float:
+    return float(re.sub(r"[.,]0$|\D", "", header.strip()))
 
 
 def _band_of(table: InputTable, rows: _Rows, bands: Bands) -> Integers | None:
     """The band that has each row's ground."""
-    order = np.argsort(bands.elevation)
+    order, edges = bands.rising(), bands.edges()
     if (repeated := np.diff(bands.elevation[order]) == 0).any():
         table.diagnostics.problem(
             f"{bands.file_name} has several bands at {bands.elevation[order][repeated.argmax()]:g} m. With"
             f" `{GLACIER_BANDS}`, a glacier finds its band by elevation, so merge them."
         )
         return None
-    order = order[bands.area[order] > 0]
-    edges = bands.edges(order)
     entry = table.source.entry
     choose = (
         "" if entry and _CHOSEN in entry else f" If the file has other basins' glaciers, list ours under `{_CHOSEN}`."
@@ -164,8 +170,9 @@ def _band_of(table: InputTable, rows: _Rows, bands: Bands) -> Integers | None:
         outside,
         lambda row: (
             f"the ice at {rows.elevation[is_out & (rows.line == row)][0]:g} m lies outside the bands of"
-            f" {bands.file_name}, which reach from {edges[0]:.0f} to {edges[-1]:.0f} m. Correct it, add bands, or give"
-            f" their lower_m and upper_m.{choose}"
+            f" {bands.file_name}, which reach from {edges[0]:.0f} to {edges[-1]:.0f} m. Correct it, or add bands."
+            + " If they reach farther, give their lower_m and upper_m." * (bands.limits is None)
+            + choose
         ),
     )
     band = order[(np.searchsorted(edges, rows.elevation, "right") - 1).clip(0, len(order) - 1)]

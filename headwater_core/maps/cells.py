@@ -102,7 +102,7 @@ def _glaciers(
     elevation, thickness = terrain.elevation[cells], depth[cells]
     if (is_estimated := np.isnan(thickness)).any():
         band = ((elevation - elevation.min()) // _ESTIMATED_BAND_M).astype(np.int64)
-        rows = glacier_rows(glacier, band, elevation, area[cells], terrain.slope_deg()[cells])
+        rows = glacier_rows(glacier, band, elevation, area[cells], terrain.slope_deg()[cells], outlines.range_m[used])
         thickness = np.where(is_estimated, rows.estimate[rows.of_cell], thickness)
     ids = tuple(outlines.ids[n] for n in used)
     return Glaciers(name, ids, glacier, cells, elevation, area[cells], thickness, is_estimated)

@@ -20,12 +20,16 @@ class GlacierRows(NamedTuple):
     of_cell: Integers
 
 
-def glacier_rows(glacier: Integers, band: Integers, elevation: Floats, area: Floats, slope_deg: Floats) -> GlacierRows:
-    """The arguments are by cell of ice."""
+def glacier_rows(
+    glacier: Integers, band: Integers, elevation: Floats, area: Floats, slope_deg: Floats, range_m: Floats
+) -> GlacierRows:
+    """The arguments are by cell of ice. The last is by glacier: its range of elevation, if that is more than here."""
     keys, of_cell = np.unique(glacier * (count := band.max() + 1) + band, return_inverse=True)
     own, areas = keys // count, np.bincount(of_cell, area).astype(np.float64)
     heights, slopes = (np.bincount(of_cell, area * each) / areas for each in (elevation, slope_deg))
     top, tongue = np.full(glacier.max() + 1, -np.inf), np.full(glacier.max() + 1, np.inf)
     np.maximum.at(top, glacier, elevation)
     np.minimum.at(tongue, glacier, elevation)
-    return GlacierRows(own, heights, areas, slopes, plastic_thickness((top - tongue)[own], slopes), of_cell)
+    return GlacierRows(
+        own, heights, areas, slopes, plastic_thickness(np.fmax(top - tongue, range_m)[own], slopes), of_cell
+    )

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from headwater_core.base.diagnostics import InputError
+from headwater_core.base.diagnostics import InputError, listed
 from headwater_core.base.files import ReadLog
 from headwater_core.base.typing import Flags, Floats, Integers
 from headwater_core.maps.debris import debris_shares
@@ -17,6 +17,7 @@ from headwater_core.places.map_files import names_of
 from headwater_core.places.polygons import read_glaciers, read_polygons
 
 _SAME_THICKNESS = 0.1
+_MOSTLY_INSIDE, _FEWEST_CELLS, _NOTABLE_SHARE = 0.75, 50, 0.02  # for glaciers that the basin cuts
 
 
 class Outlines(NamedTuple):
@@ -27,6 +28,16 @@ class Outlines(NamedTuple):
     of_cell: Integers
     """An index of `ids`, or −1."""
     have_ids: bool
+    range_m: Floats
+    """Of each whole glacier's elevation, if the basin cuts it and the file has that; or else NaN."""
+
+
+class _Polygon(NamedTuple):
+    name: str
+    has_id: bool
+    cells: float
+    """Its area, as a number of the terrain's cells."""
+    range_m: float
 
 
 def ice_in(
@@ -38,7 +49,7 @@ def ice_in(
         raise InputError(f"{names_of(thickness)} has no ice in the basin. Check its place and coordinate system.")
     if not glaciers:
         return depth > 0, depth, None
-    names: list[tuple[str, str]] = []
+    names: list[_Polygon] = []
     of_cell = np.full(len(depth), -1)
     ice = _merged(terrain, glaciers, partial(_glaciers, names, of_cell), log) > 0
     if not ice.any():
@@ -49,10 +60,23 @@ def ice_in(
             " reach, they take the thickness of the ice around, which near a margin is far too thin. Give rasters that"
             " cover every glacier."
         )
-    used, numbers = np.unique(of_cell[ice], return_inverse=True)
-    ids, same = np.unique([names[n][0] or names[n][1] for n in used], return_inverse=True)
-    of_cell[ice] = same[numbers]
-    return ice, depth, Outlines(ids.tolist(), of_cell, all(names[n][0] for n in used))
+    return ice, depth, _outlines(names, of_cell, names_of(glaciers), log)
+
+
+def _outlines(polygons: list[_Polygon], of_cell: Integers, name: str, log: ReadLog) -> Outlines:
+    used, numbers = np.unique(of_cell[ice := of_cell >= 0], return_inverse=True)
+    ids, same = np.unique([polygons[n].name for n in used], return_inverse=True)
+    of_cell[ice], ranges = same[numbers], np.full(len(ids), np.nan)
+    np.fmax.at(ranges, same, [polygons[n].range_m for n in used])
+    inside, whole = np.bincount(of_cell[ice], minlength=len(ids)), np.bincount(same, [polygons[n].cells for n in used])
+    is_cut = (inside < _MOSTLY_INSIDE * whole) & (whole > _FEWEST_CELLS)
+    if inside[is_cut].sum() > _NOTABLE_SHARE * inside.sum():
+        cut = [f"{ids[n]} ({inside[n] / whole[n]:.0%})" for n in np.argsort(-inside) if is_cut[n]]
+        log.diagnostics.warn(
+            f"{name}: the basin has only a part of {listed(cut, 5)}. If glaciers are told apart, each part is taken"
+            " for a whole one, and gets no ice from the rest. A basin's outline should follow the divides of the ice."
+        )
+    return Outlines(ids.tolist(), of_cell, all(polygons[n].has_id for n in used), np.where(is_cut, ranges, np.nan))
 
 
 def debris_in(terrain: Terrain, files: Sequence[Path], ice: Flags, log: ReadLog) -> Floats:
@@ -101,13 +125,15 @@ def _thickness(terrain: Terrain, path: Path, log: ReadLog) -> tuple[Integers, Fl
 
 
 def _glaciers(
-    names: list[tuple[str, str]], of_cell: Integers, terrain: Terrain, path: Path, log: ReadLog
+    names: list[_Polygon], of_cell: Integers, terrain: Terrain, path: Path, log: ReadLog
 ) -> tuple[Integers, Floats]:
-    """It adds each polygon's id and a stand-in for that to `names`, and marks its cells with its place there."""
-    polygons, ids = read_glaciers(path, terrain.crs, log)
+    """It adds each polygon to `names`, and marks its cells with its place there."""
+    polygons, ids, ranges = read_glaciers(path, terrain.crs, log)
     cells = np.flatnonzero((numbers := terrain.numbered_by(polygons)) >= 0)
     of_cell[cells] = len(names) + numbers[cells]
-    names += [(name, f"{path.stem}-{n:0{len(str(len(ids)))}}") for n, name in enumerate(ids, start=1)]
+    for n, (polygon, name, own) in enumerate(zip(polygons, ids, ranges, strict=True), start=1):
+        size = polygon.area / abs(terrain.transform.determinant)
+        names.append(_Polygon(name or f"{path.stem}-{n:0{len(str(len(ids)))}}", bool(name), size, own))
     return cells, np.ones(len(cells))
 
 

@@ -2,7 +2,7 @@
 
 from functools import lru_cache
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import pyogrio
@@ -14,7 +14,16 @@ from headwater_core.base.files import ReadLog
 
 _FIELDS = _KIND, _GLACIER, _DATE = "line_type", "glac_id", "src_date"  # as GLIMS names them
 _IDS = ("glacier_id", "rgi_id", "rgiid", "sgi-id", "sgi_id", _GLACIER, "glimsid", "glims_id")
+_RANGES = (("zmin", "zmax"), ("zmin_m", "zmax_m"))  # as the RGI names them
 _ROCK, _ICE = "intrnl_rock", "glac_bound"
+
+
+class Features(NamedTuple):
+    polygons: list[Any]
+    ids: list[str]
+    """Empty where the file has none."""
+    ranges_m: list[float]
+    """Of elevation, or NaN."""
 
 
 def projection(source: Any, target: Any) -> Any:
@@ -29,15 +38,14 @@ def _projection(source: str, target: str) -> Any:
 
 def read_polygons(path: Path, crs: Any, log: ReadLog) -> list[Any]:
     """Read a file's polygons, projected to the coordinate system `crs`."""
-    return _read(path, crs, log, ())[0]
+    return _read(path, crs, log, ()).polygons
 
 
-def read_glaciers(path: Path, crs: Any, log: ReadLog) -> tuple[list[Any], list[str]]:
-    """The same for outlines of glaciers, with the id of each. That is empty where the file has none."""
-    return _read(path, crs, log, (*_FIELDS, *_IDS))
+def read_glaciers(path: Path, crs: Any, log: ReadLog) -> Features:
+    return _read(path, crs, log, (*_FIELDS, *_IDS, *sum(_RANGES, ())))
 
 
-def _read(path: Path, crs: Any, log: ReadLog, known: tuple[str, ...]) -> tuple[list[Any], list[str]]:
+def _read(path: Path, crs: Any, log: ReadLog, known: tuple[str, ...]) -> Features:
     log.record(path)
     try:
         if len(layers := pyogrio.list_layers(path)) > 1:
@@ -67,7 +75,11 @@ def _read(path: Path, crs: Any, log: ReadLog, known: tuple[str, ...]) -> tuple[l
     projected = shapely.transform(dense, lambda points: np.column_stack(project(*points.T)))
     if not np.isfinite(shapely.bounds(projected)).all():
         raise InputError(f"{path.name} does not fit its coordinate system, {metadata['crs'][:60]}. Export it again.")
-    return list(projected), [_as_id(ids[row]) for row in rows]
+    ends = next(([given[e] for e in names] for names in _RANGES if set(names) <= set(given)), None)
+    ranges = np.full(len(shapes), np.nan)
+    if ends and all(each.dtype.kind in "iuf" for each in ends):
+        ranges = np.where((ends[0] >= 0) & (ends[1] > ends[0]), ends[1] - ends[0], np.nan)
+    return Features(list(projected), [_as_id(ids[row]) for row in rows], ranges[rows].tolist())
 
 
 def _as_id(value: Any) -> str:

@@ -262,11 +262,12 @@
 
 - name: Hugonnet et al. (2021)
   documentation: https://github.com/rhugonnet/ww_tvol_study
-  signs: ['\brgiid\b', '\bdmdtda\b']
+  signs: ['(?i)\brgi.?id\b', '(?i)\bdmdtda\b']
   columns:
     - {header: dmdtda, means: annual, units: m}
-    - {header: err_dmdtda, means: balance_error, units: m}
+    - {header: err.dmdtda, means: balance_error, units: m}
     - {header: period, means: year}
+    - {header: area, means: surveyed_area, units: m2}
 
 - name: WGMS, in m
   documentation: https://wgms.ch/data_databaseversions

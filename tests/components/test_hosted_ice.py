@@ -12,9 +12,9 @@ import pytest
 import headwater
 from bmi_glacier import BmiGlacier
 
-from support.glaciers import GLACIERS, balances, glacier_study
+from support.glaciers import GLACIERS, ROW_THICKNESS, balances, glacier_study
 from support.rasters import raster_study
-from support.studies import ICE_AREA, ROOT, THICKNESS, command, started, synthetic, value
+from support.studies import ICE_AREA, ROOT, THICKNESS, command, edit, started, synthetic, value
 
 SURFACE = "glacier_top_surface__elevation"
 BALANCE = "glacier_top_surface~potential__mass_balance_leq-volume_flux"
@@ -60,8 +60,7 @@ def test_thickness_and_area_hold_over_the_end_of_the_year(tmp_path, geometry, th
     if geometry == "delta_h":  # from then on, an area follows the cube root of its volume
         ratio = (value(model, THICKNESS) * value(model, ICE_AREA))[2:] / volume[2:]
         np.testing.assert_allclose(value(model, ICE_AREA)[2:], SET_AREA[2:] * np.cbrt(ratio), rtol=1e-9)
-    masses = [value(model, f"ngen::mass_{term}") for term in ("in", "out", "stored", "leaked")]
-    assert masses[0] == pytest.approx(sum(masses[1:]), abs=1e-8)
+    assert abs(residual(model)) < 1e-8
 
 
 def test_an_ensembles_ice_holds_too_and_a_copied_member_goes_on_as_its_parent(tmp_path):
@@ -126,3 +125,84 @@ def test_oggm_and_headwater_hold_the_same_ice_and_lose_no_water(tmp_path):
     assert np.ptp(volumes) > 0.001
     np.testing.assert_array_equal(*volumes.T)
     assert max(abs(float(each)) for each in re.findall(r": (\S+) mm(?:\.|$)", said.splitlines()[-1])) < 1e-6
+
+
+def residual(model):
+    masses = [value(model, f"ngen::mass_{term}") for term in ("in", "out", "stored", "leaked")]
+    return masses[0] - sum(masses[1:])
+
+
+def test_one_band_that_is_set_holds_and_so_do_the_others(tmp_path):
+    model = stepped(started(BmiGlacier, study(tmp_path, "delta_h")[0]), 11)
+    model.set_value("glacier_top_snowpack__liquid-equivalent_depth", np.zeros(6))
+    model.set_value_at_indices(THICKNESS, np.array([1]), np.array([3.0]))
+    area = value(model, ICE_AREA)
+    model.set_value(ICE_AREA, 0 * area)  # nothing is settled before the step, whatever else is set
+    model.set_value("ddf_ice", np.array([9.0]))
+    model.set_value(ICE_AREA, area)
+    thickness = value(model, THICKNESS)
+    np.testing.assert_allclose(value(stepped(model, 1), THICKNESS), thickness, rtol=1e-12)
+    assert thickness[1:3].min() == 3
+
+
+@pytest.mark.parametrize("through_pointer", [False, True])
+def test_a_whole_state_that_is_put_back_goes_on_as_it_did(tmp_path, through_pointer):
+    path = study(tmp_path, "delta_h")[0]
+    giver, taker = stepped(started(BmiGlacier, path), 11), started(BmiGlacier, path)
+    taker.set_value("ddf_ice", np.array([12.0]))
+    stepped(taker, 11).set_value("ddf_ice", np.array([8.0]))
+    for name in giver.get_state_var_names():
+        values = giver.get_value_ptr(name)
+        taker.get_value_ptr(name).__setitem__(slice(None), values) if through_pointer else taker.set_value(name, values)
+    np.testing.assert_array_equal(value(stepped(taker, 2), THICKNESS), value(stepped(giver, 2), THICKNESS))
+
+
+@pytest.mark.parametrize("has_table", [False, True])
+def test_ice_that_is_set_at_the_start_outlasts_a_parameter_that_starts_the_stores_again(tmp_path, has_table):
+    path = glacier_study(tmp_path, np.full(2, 1.0))[0] if has_table else study(tmp_path, "delta_h")[0]
+    found = []
+    for factor in (1.0, 1.5):
+        model = started(BmiGlacier, path)
+        for name in [ROW_THICKNESS] if has_table else [THICKNESS, ICE_AREA]:
+            model.set_value(name, 0.9 * value(model, name))
+        model.set_value("initial_ice_factor", np.array([factor]))
+        found.append(value(stepped(model, 13), THICKNESS))
+        assert abs(residual(model)) < 1e-8
+    np.testing.assert_allclose(*found, rtol=1e-12)
+
+
+@pytest.mark.parametrize(
+    "changes",
+    [
+        {THICKNESS: lambda old: old + 50 * (old == 0)},
+        {THICKNESS: lambda old: 2 * old, ICE_AREA: lambda old: old / 2},
+        {"glacier_top_surface~at-band-elevation__area": np.flip},
+    ],
+)
+def test_with_glacier_bands_no_sum_can_be_set(tmp_path, changes):
+    model = stepped(started(BmiGlacier, glacier_study(tmp_path, np.full(2, 1.0))[0]), 3)
+    for name, change in changes.items():
+        model.set_value(name, change(value(model, name)))
+    with pytest.raises(headwater.InputError, match="sums over the glaciers"):
+        model.update()
+
+
+def test_the_bands_release_the_basins_ice_melt_while_glaciers_vanish(tmp_path):
+    bands = pd.DataFrame({"elevation_m": np.arange(2050.0, 3900, 100), "area_km2": 60.0})
+    bands.loc[8, "area_km2"] = 0
+    model, overdrawn = started(BmiGlacier, glacier_study(tmp_path, np.full(20, 6.0), GLACIERS, bands)[0]), []
+    for _ in range(240):
+        by_band = np.average(
+            value(stepped(model, 1), "land_surface_glacier_ice__melt_volume_flux"), weights=bands["area_km2"]
+        )
+        assert by_band == pytest.approx(value(model, "glacier_ice_meltwater__volume_flux"), abs=1e-12)
+        overdrawn.append(value(model, "glacier_ice~overdrawn__volume"))
+    assert max(overdrawn) > 0
+
+
+def test_a_host_can_go_on_from_a_run_that_moved_its_own_ice(tmp_path):
+    path = study(tmp_path, "delta_h")[0]
+    (first := stepped(started(BmiGlacier, path), 12)).save_state(tmp_path / "state")
+    model = started(BmiGlacier, edit(path, restart="state", glacier={"geometry": "host"}))
+    np.testing.assert_array_equal(value(model, THICKNESS), value(first, THICKNESS))
+    np.testing.assert_array_equal(value(model, SURFACE), BANDS["elevation_m"])

@@ -5,7 +5,7 @@ from itertools import pairwise
 
 import numpy as np
 
-from headwater._readers.observations.mass_balance import Balance
+from headwater._readers.observations.balances import Balance
 from headwater._study.data import StudyData
 from headwater_core.base.clock import whole_years, years_ending
 from headwater_core.base.seasons import month_numbers

@@ -8,7 +8,7 @@ from collections.abc import Mapping
 import numpy as np
 
 from headwater._ensemble.evidence.balance_years import BalanceYears, in_order_sum
-from headwater._readers.observations.mass_balance import MassBalance, OwnBalance
+from headwater._readers.observations.balances import MassBalance, OwnBalance
 from headwater._study.data import StudyData
 from headwater_core.base.typing import Floats
 from headwater_core.component.ice import GlacierTotals

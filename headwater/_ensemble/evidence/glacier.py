@@ -9,7 +9,7 @@ from headwater._ensemble.evidence.balance_years import BalanceYears, in_order_me
 from headwater._ensemble.evidence.each_glacier import OwnBalances
 from headwater._ensemble.evidence.ice_map import AREA_ERROR, IceMap
 from headwater._methods.evidence_scores import BALANCE_MISFIT
-from headwater._readers.observations.mass_balance import MassBalance
+from headwater._readers.observations.balances import MassBalance
 from headwater._study.data import StudyData
 from headwater_core.base.typing import Floats
 from headwater_core.component.model import VariableRef

@@ -1,13 +1,12 @@
-"""Observed mass balance: annual, seasonal, as means over spans of years, and by elevation."""
+"""Reading observed mass balance: annual, seasonal, as means over spans of years, and by elevation."""
 
 import dataclasses
 from collections import Counter
 from collections.abc import Sequence
-from dataclasses import dataclass, field
-from typing import NamedTuple
 
 import numpy as np
 
+from headwater._readers.observations.balances import Balance, MassBalance
 from headwater._readers.observations.years import (
     FIRST_YEAR,
     YEAR,
@@ -18,10 +17,10 @@ from headwater._readers.observations.years import (
 )
 from headwater_core.base.diagnostics import Diagnostics, listed, plural, show, suggest
 from headwater_core.base.typing import Floats
-from headwater_core.base.units import BALANCE, LENGTH
+from headwater_core.base.units import AREA, BALANCE, LENGTH
 from headwater_core.config.periods import describe_years, read_years
 from headwater_core.config.section import Section
-from headwater_core.inputs.bands import Bands
+from headwater_core.inputs.bands import Bands, Glaciers
 from headwater_core.readers.columns import GLACIER_ID, Column
 from headwater_core.readers.opening import open_table
 from headwater_core.readers.row_checks import require_one_station
@@ -35,104 +34,12 @@ _ELEVATION, _LOWER, _UPPER = (
     Column(f"{name}_m", name, LENGTH, (-500, 9000)) for name in ("elevation", "lower", "upper")
 )
 _ERROR = Column("error_mm_we", "balance_error", BALANCE, (0, 1e6))
-_COLUMNS = (GLACIER_ID, YEAR, FIRST_YEAR, _ERROR, _ANNUAL, _WINTER, _SUMMER, _ELEVATION, _LOWER, _UPPER)
+_SURVEYED = Column("surveyed_area_km2", "surveyed_area", AREA, (0, 1e7))
+_COLUMNS = (GLACIER_ID, _SURVEYED, YEAR, FIRST_YEAR, _ERROR, _ANNUAL, _WINTER, _SUMMER, _ELEVATION, _LOWER, _UPPER)
 _AT_AN_ELEVATION = dataclasses.replace(_ANNUAL, bounds=(-30_000, 20_000))  # a tongue loses far more than its glacier
 _OVER_MAP = "dmdtda"  # Hugonnet et al. (2021) divide by the inventory's area
+_LEAST_SHARE = 0.5
 _MAX_MISCLOSURE_MM = 200.0
-# From Zemp et al. (2013): the random error of one year's balance, and how far two methods' means differ.
-_ERROR_OF_A_YEAR_MM, _LASTING_ERROR_MM = 340.0, 120.0
-
-
-class Balance(NamedTuple):
-    """One observation, in mm w.e. a year."""
-
-    years: tuple[int, ...]
-    mm_we: float
-    elevation_m: float = np.nan
-    error_mm_we: float = np.nan
-    """One standard error, if it is stated."""
-    over_map: bool = False
-    """Whether the change of mass is divided by the mapped area, and not by that of the time."""
-
-
-class OwnBalance(NamedTuple):
-    """Of one glacier among several."""
-
-    glacier_id: str
-    kind: str
-    """The field of `MassBalance` that it would be in, if it were of all the ice."""
-    balance: Balance
-
-
-@dataclass(frozen=True)
-class MassBalance:
-    annual: list[Balance] = field(default_factory=list)
-    winter: list[Balance] = field(default_factory=list)
-    summer: list[Balance] = field(default_factory=list)
-    means: list[Balance] = field(default_factory=list)
-    """Over spans of years, as geodetic surveys give them."""
-    by_elevation: list[Balance] = field(default_factory=list)
-    of_glaciers: list[OwnBalance] = field(default_factory=list)
-
-    @property
-    def by_year(self) -> dict[int, float]:
-        """The glacier-wide balance of each year. Years that only a span has share what its other years leave of it."""
-        known: dict[int, float] = {}
-        for each in sorted([*self.annual, *self.means], key=lambda each: len(each.years)):
-            rest = [year for year in each.years if year not in known]
-            excess = sum(each.mm_we - known[year] for year in each.years if year in known)
-            known |= dict.fromkeys(rest, each.mm_we + excess / max(len(rest), 1))
-        return dict(sorted(known.items()))
-
-    @property
-    def states_error(self) -> bool:
-        return any(not np.isnan(each.error_mm_we) for each in (*self.annual, *self.means, *self._own))
-
-    @property
-    def surveys(self) -> list[Balance]:
-        """Independent means, each with its standard error: that of each span, and then that of the annual balances."""
-        found = [
-            each._replace(error_mm_we=_error_of_mean([np.nan] * len(each.years)))
-            if np.isnan(each.error_mm_we)
-            else each
-            for each in self.means
-        ]
-        if self.annual:
-            years, balances, _, errors, _ = zip(*self.annual, strict=True)
-            found.append(Balance(sum(years, ()), float(np.mean(balances)), error_mm_we=_error_of_mean(errors)))
-        return found
-
-    @property
-    def error_mm_we(self) -> float:
-        """The standard error of the mean of `by_year`, in which a span settles the total of its years."""
-        counted: set[int] = set()
-        variance = 0.0
-        for each in self.surveys:
-            variance += (len(set(each.years) - counted) * each.error_mm_we) ** 2
-            counted |= set(each.years)
-        return float(np.sqrt(variance)) / max(len(counted), 1)
-
-    @property
-    def years(self) -> list[int]:
-        kinds = self.annual, self.winter, self.summer, self.means, self.by_elevation, self._own
-        return sorted({year for kind in kinds for each in kind for year in each.years})
-
-    @property
-    def _own(self) -> list[Balance]:
-        return [each.balance for each in self.of_glaciers]
-
-    def add(self, kind: str, glacier_id: str, balance: Balance) -> None:
-        """With no id, it is of all the ice. By elevation, all glaciers have the same balance."""
-        if glacier_id and kind != "by_elevation":
-            self.of_glaciers.append(OwnBalance(glacier_id, kind, balance))
-        else:
-            getattr(self, kind).append(balance)
-
-
-def _error_of_mean(errors: Sequence[float]) -> float:
-    """From that of each year, or NaN for the usual one."""
-    random = np.linalg.norm(np.nan_to_num(errors, nan=_ERROR_OF_A_YEAR_MM)) / len(errors)
-    return float(np.hypot(random, _LASTING_ERROR_MM))
 
 
 def _stated_error(section: Section | None) -> float:
@@ -149,7 +56,7 @@ def read_mass_balance(observed: Section, bands: Bands | None) -> MassBalance | N
         if isinstance(item, dict) and "file" not in item:
             _add_mean(Section(observed.document, {_KEY: item}, observed.keys), found, ids, bool(bands))
         elif source := read_item(observed, _KEY, number, (_ERROR_KEY, _ID_KEY)):
-            _add_table(source, found, ids, bool(bands))
+            _add_table(source, found, bands)
     spans = Counter(
         [("", kind, each.years) for kind in ("annual", "winter", "summer", "means") for each in getattr(found, kind)]
         + [(f" for {name}", kind, each.years) for name, kind, each in found.of_glaciers]
@@ -175,9 +82,10 @@ def _stated_glacier(section: Section | None, ids: Sequence[str], has_bands: bool
     return name if name and name in ids and len(ids) > 1 else ""
 
 
-def _of_our_glaciers(table: InputTable, ids: Sequence[str]) -> InputTable | None:
+def _of_our_glaciers(table: InputTable, ours: Glaciers) -> InputTable | None:
     """A product's table holds a whole region."""
-    names, known = table.texts(GLACIER_ID), set(ids)
+    ids = ours.ids
+    names, known = table.texts(GLACIER_ID), dict(zip(ids, np.bincount(ours.glacier, ours.area), strict=True))
     if not (rows := [row for row, name in enumerate(names) if name in known]):
         table.diagnostics.problem(
             f"{table.name} has none of the basin's glaciers. Its ids are like {show(names[0])}, and the basin's like"
@@ -188,7 +96,14 @@ def _of_our_glaciers(table: InputTable, ids: Sequence[str]) -> InputTable | None
         table.diagnostics.note(
             f"{table.name} has {plural(len(others), 'glacier')} outside the basin ({listed(others, 3)}), left out."
         )
-    return table.take(rows)
+    table = table.take(rows)
+    if table.has(_SURVEYED):
+        is_cut = np.array([known[names[row]] for row in rows]) < _LEAST_SHARE * table.numbers(_SURVEYED)
+        if is_cut.any():
+            cut = list(dict.fromkeys(names[rows[n]] for n in np.flatnonzero(is_cut)))
+            table.diagnostics.warn(f"{table.name}: the basin has under half of {listed(cut, 3)}, so that is left out.")
+        table = table.take(np.flatnonzero(~is_cut).tolist())
+    return table
 
 
 def _add_mean(entry: Section, found: MassBalance, ids: Sequence[str], has_bands: bool) -> None:
@@ -209,15 +124,17 @@ def _looks_like_metres(balances: Floats, limit: float = 10) -> bool:
     return bool((abs(balances) < limit).all() and (balances % 1).any())
 
 
-def _add_table(source: Source, found: MassBalance, ids: Sequence[str], has_bands: bool) -> None:
+def _add_table(source: Source, found: MassBalance, bands: Bands | None) -> None:
+    ours = bands.glaciers if bands else None
+    ids, has_bands = ours.ids if ours else (), bool(bands)
     if units := source.units_for(_ANNUAL):  # they serve for the seasons too
         source = dataclasses.replace(
             source, units=dict.fromkeys(("winter", "summer", _ERROR.name), units) | source.units
         )
     table = open_table(source, (YEAR, _ANNUAL, _WINTER, _SUMMER))
     has_ids = bool(table and ids and table.has(GLACIER_ID) and not (source.entry and _ID_KEY in source.entry))
-    table = _of_our_glaciers(table, ids) if table and has_ids else table
-    if table is None or not (has_ids or require_one_station(table)):
+    table = _of_our_glaciers(table, ours) if table and ours and has_ids else table
+    if not table or not (has_ids or require_one_station(table)):
         return
     table.check_settings(_COLUMNS)
     if not all([require_year(table), table.has(_WINTER) or table.has(_SUMMER) or table.require(_ANNUAL)]):
@@ -227,7 +144,7 @@ def _add_table(source: Source, found: MassBalance, ids: Sequence[str], has_bands
         return
     first = read_first_years(table, last)
     stated = _stated_glacier(source.entry, ids, has_bands)
-    over_map = table.header_of(_ANNUAL) == _OVER_MAP if table.has(_ANNUAL) else False
+    over_map = table.header_of(_ANNUAL).lower() == _OVER_MAP if table.has(_ANNUAL) else False
     names = table.texts(GLACIER_ID) if has_ids and (len(ids) > 1 or over_map) else [stated] * len(table)
     elevation = _elevations(table, list(zip(names, first, last, strict=True)))
     glacier_wide, one_year = np.isnan(elevation), (first == last) & (not over_map)

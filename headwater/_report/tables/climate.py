@@ -32,7 +32,7 @@ _EXTREMES = {
 _MELT_SEASON = {
     "temperature_change_c": ("Temperature (°C)", "+.1f"),
     "precip_change_percent": ("Precipitation (%)", "+.1f"),
-    "snow_cover_change_percent": ("Snow cover (%)", "+.1f"),
+    "snow_cover_change_percent": ("Cover of snow and ice (%)", "+.1f"),
     "depletion_start": ("Depletion starts", ""),
     "depletion_end": ("Depletion ends", ""),
 }
@@ -136,9 +136,11 @@ def _extremes(summary: Summary) -> Iterator[TextTable]:
         note = (
             f"The present is from {record} {plural(rows[0]['years'], 'year')}, and each future is that times the"
             " model's change. Brackets hold the 95 % interval, with the uncertainty of so short a record. These are"
-            " daily means, so a flood's peak is higher. A simple or monthly change of climate keeps today's storms,"
-            f" and cannot tell whether they become heavier.{strategies_shown(summary)}"
+            " daily means, so a flood's peak is higher."
         )
+        if any("temperature_c" in own or "delta" in own.values() for own in summary["project"]["scenarios"].values()):
+            note += " A simple or monthly change keeps today's storms, and cannot tell whether they become heavier."
+        note += strategies_shown(summary)
         body = [[name, *texts] for name, texts in cells.items()]
         yield TextTable("Floods and low flows (m³/s)", ["Scenario", *_EXTREMES.values()], body, note, wide=True)
 

@@ -13,8 +13,8 @@ from headwater._results.saved_sets import SavedSets, spread_over_sets
 from headwater._runtime.result_table import ResultTable
 from headwater._study.data import StudyData
 from headwater._workflows.climate.calendar import daily, extreme_years, melt_season
-from headwater_core.base.clock import Clock, years_ending
-from headwater_core.base.typing import Floats
+from headwater_core.base.clock import Clock
+from headwater_core.base.typing import Flags, Floats
 
 MEASURES = ("mean_annual_flood", *(f"flood_{years}_years" for years in RETURN_YEARS), "seven_day_low_flow")
 KINDS = ("floods", "low_flows")
@@ -31,7 +31,7 @@ _MEANINGS = {
     "median_m3s": ("m3 s-1", "The record's value times the median change"),
     "upper_m3s": ("m3 s-1", "The 97.5 % quantile"),
     "change_percent": ("percent", "The median change that the model gives"),
-    "change_lower_percent": ("percent", "Its lower bound over the sets and the climate models"),
+    "change_lower_percent": ("percent", "Its lower bound over the sets, the climate models and their years"),
     "change_upper_percent": ("percent", "Its upper bound"),
     "simulated_m3s": ("m3 s-1", "The median of the model's own values, which for floods are mostly too low"),
 }
@@ -47,13 +47,13 @@ class Compared(NamedTuple):
 
 
 class ExtremeTables:
-    def __init__(self, data: StudyData, reference: tuple[int, ...], seed: int) -> None:
+    def __init__(self, data: StudyData, present: Flags, seed: int) -> None:
         self._seed, self._rows = seed, list[dict[str, Any]]()
         flow = data.observed.copy()
         for first, stop in zip(data.observed_spans.firsts, data.observed_spans.stops, strict=True):
             flow[first:stop] = flow[first:stop] if data.clock.days[first:stop].sum() <= 1 else np.nan
         flow, days = daily(data.clock, flow[:, None]), Clock(data.clock.start, data.clock.end, "day")
-        is_seen, counted = ~np.isnan(flow[:, 0]), np.isin(years_ending(days.dates, 1), reference)
+        is_seen, counted = ~np.isnan(flow[:, 0]), present[:: len(present) // len(days)]
         self._observed = {}
         for kind, needed in zip(KINDS, (melt_season(data, days), np.ones(len(days), bool)), strict=True):
             years = extreme_years(data, days, counted, kind == "floods")
@@ -81,6 +81,8 @@ class ExtremeTables:
         for model, (simulated, factors, drawn) in ({"all": pooled} | (found if len(found) > 1 else {})).items():
             weights = np.resize(sets.weights, factors.shape[1])
             change, own = (_spread(each, weights, sets.kind) for each in (factors, simulated))
+            if any(each.has_own_storms for name, each in by_model.items() if model in (name, "all")):
+                change[[0, 2]] = np.quantile(drawn, LEVELS, axis=1)[[0, 2]]
             lower, _, upper = np.quantile(np.tile(draws, drawn.shape[1] // DRAWS) * drawn, LEVELS, axis=1)
             for row, (measure, (is_seen, years)) in enumerate(zip(MEASURES, records, strict=True)):
                 labels = scenario, model, sets.name, measure, "observed" if is_seen else "simulated", years

@@ -56,8 +56,9 @@ class ScenarioBuilder:
     def __init__(self, data: StudyData, seed: int, warn: Callable[[str], None]) -> None:
         self._data, self._seed, self._warn = data, seed, warn
         self._observed, self._is_control = observed_weather(data), False
+        self._method = data.climate.method
         self.transient = bool(data.ice and data.bands.glacier_area.any())
-        self.has_cover = "snow_cover" in data.network.top.kernel_inputs.forcing_names
+        self._has_cover = "snow_cover" in data.network.top.kernel_inputs.forcing_names
         self.reference = reference_years(data)
         ended = int(years_ending(data.clock.edges[-1:] - DAY, 1)[0])
         self.future = data.climate.future or (
@@ -68,7 +69,7 @@ class ScenarioBuilder:
                 f"{data.climate.where('future')}: the glacier goes on from the run's end, in {ended}. Give later years."
             )
         years_ahead = max(self.future[0] - ended - 1, 0) if self.future else None
-        self._ice = PermanentIce.of(data, years_ahead) if self.has_cover else None
+        self._ice = PermanentIce.of(data, years_ahead) if self._has_cover else None
         self.present = Case(data, counted_steps(data, self.reference), self._ice)
         self._present_years = np.unique(self._observed.years[self.present.counted]).tolist()
         if not self._present_years:
@@ -150,8 +151,8 @@ class ScenarioBuilder:
         return self._case(clock, values, rows)
 
     def method_for(self, model: Series) -> str:
-        by_delta = model.monthly or self._observed.monthly or self.has_cover or self._data.clock.step == "hour"
-        return self._data.climate.method or ("delta" if by_delta else "dbc")
+        by_delta = model.monthly or self._observed.monthly or self._has_cover or self._data.clock.step == "hour"
+        return self._method or ("delta" if by_delta else "dbc")
 
     def needed_years(self) -> dict[str, Sequence[int]]:
         """What a climate model must have."""
@@ -159,29 +160,40 @@ class ScenarioBuilder:
         return {"reference": self.reference, "future": range(first, self.future[-1] + 1)}
 
     def control(self, model: Series, label: str) -> Case | None:
-        """The model's own reference years, if a future takes its days and not today's.
+        """The model's own reference years, where its weather meets another year's snow cover.
 
-        Its floods are measured from these, which have the model's kind of storms too. Where its weather meets another
-        year's snow cover, that mismatch alone changes the flow, so all changes are.
+        That mismatch alone changes the flow, so changes are measured from a run that has it too.
         """
-        if self.method_for(model) == "delta":
+        if not self._has_cover or self.method_for(model) == "delta":
             return None
+        self._warn(
+            "The models' days meet other years' snow cover, which alone changes the flow. Changes are measured from"
+            " each model's own reference years, so they allow for it; discharges in m³/s do not."
+        )
+        return self._under_reference(model, label)
+
+    def _under_reference(self, model: Series, label: str) -> Case:
         unchanged = copy.copy(self)
         unchanged.future, unchanged._is_control, unchanged.transient = self.reference, True, False
-        if self.has_cover:
-            self._warn(
-                "The models' days meet other years' snow cover, which alone changes the flow. Changes are measured from"
-                " each model's own reference years, so they allow for it; discharges in m³/s do not."
-            )
-        else:
-            unchanged._warn = lambda _: None  # the future's own run says all of it
         return unchanged.under_model(model, label)
+
+    def for_storms(self, model: Series, label: str) -> tuple[Case, Case] | None:
+        """The model's own present and future, between which floods and low flows are compared. None under `delta`.
+
+        `dbc` fits the present's heaviest days to the observed ones, and passes the chance in that fit on to the future
+        alone. Floods would then grow with no change of climate, so both periods are corrected by LOCI instead.
+        """
+        if (method := self.method_for(model)) == "delta":
+            return None
+        alike = copy.copy(self)
+        alike._method, alike._warn = "loci" if method == "dbc" else method, lambda _: None  # it has all been said
+        return alike._under_reference(model, label), alike.under_model(model, label)
 
     def under_model(self, model: Series, label: str, shuffle: int = 0) -> Case:
         observed, clock, method = self._observed, self._future_clock(), self.method_for(model)
         if method == "delta" and not self.transient:  # today's own years, so that no change gives no change
             clock, rows = self._data.clock, np.arange(len(self._data.clock))
-        elif self._is_control and not self.has_cover:  # from the study's own start, with its ice
+        elif self._is_control and not self._has_cover:  # from the study's own start, with its ice
             rows = np.arange(len(clock := self._clock(self._data.clock.start)))
         else:
             rows = self._recycled(clock, shuffle)
@@ -253,7 +265,7 @@ class ScenarioBuilder:
             clock, rows = Clock(data.clock.start, clock.end, clock.step), np.append(np.arange(len(data.clock)), rows)
             values = {name: np.concatenate([observed[name], each]) for name, each in values.items()}
         forcing = replace(self._forcing(clock, values, rows), warming=warming)
-        if self.has_cover:
+        if self._has_cover:
             cover = data.forcing["snow_cover"][rows]
             today = self._forcing(clock, {name: each[rows] for name, each in observed.items()}, rows)
             forcing, today = forcing.with_values(snow_cover=cover), today.with_values(snow_cover=cover)

@@ -35,6 +35,7 @@ from headwater_core.base.seasons import day_label
 from headwater_core.base.typing import Flags
 from headwater_core.config.periods import describe_years
 
+_FEWEST_CLIMATE_YEARS = 20
 _SAME_STORMS = (
     "A simple or monthly change of climate keeps today's storms, and only warms and scales them. It shows what less"
     " snow and more rain do to floods. It cannot tell whether storms become heavier or more frequent, or dry spells"
@@ -42,7 +43,8 @@ _SAME_STORMS = (
 )
 _OWN_STORMS = (
     "A climate model's floods are compared with those of its own reference years. Its cells are too coarse for local"
-    " storms, and no model here has outbursts of glacial lakes."
+    " storms, and no model here has outbursts of glacial lakes. Take their change from `extremes`, and not from `daily`:"
+    " bias correction by `dbc` adds chance to the future's heaviest days."
 )
 
 
@@ -130,7 +132,7 @@ def project(
         *groups[0].spread_warnings,
         *uncalibrated_warnings(data, groups[0].members),
         *_review(data),
-        *_review_scenarios(summary, scenarios, runs),
+        *_review_scenarios(summary, futures, scenarios, runs),
         *projection.warnings(),
     ]
     first = [UNCONSTRAINED] if summary.get("unconstrained") else []
@@ -229,13 +231,22 @@ def _summarise(
 
 
 def _review_scenarios(
-    summary: ProjectionSummary, scenarios: dict[str, SimpleChange | None], runs: dict[str, dict[str, Series]]
+    summary: ProjectionSummary,
+    futures: ScenarioBuilder,
+    scenarios: dict[str, SimpleChange | None],
+    runs: dict[str, dict[str, Series]],
 ) -> Iterator[str]:
     dated = {row["scenario"] for row in summary["changes"] if row["measure"] == "peak_water_year" and row["median"]}
     if sudden := [name for name, simple in scenarios.items() if simple and simple.temperature_c and name in dated]:
         yield (
             f"Under {listed(sudden)}, the temperature changes all at once, so the year of peak water mainly shows when"
             " that step was made. For a gradual warming, give a scenario with `temperature_c_per_decade`."
+        )
+    own_days = any(method != "delta" for name in runs for method in summary["scenarios"][name].values())
+    if own_days and (years := min(len(futures.reference), len(futures.future))) < _FEWEST_CLIMATE_YEARS:
+        yield (
+            f"A climate model's periods have only {years} years here, so much of its change may be the chance of wet"
+            " and dry years. The intervals of mean discharge leave that out. Use thirty years if you can."
         )
     if len({frozenset(models) for models in runs.values()}) > 1:
         yield (

@@ -18,7 +18,7 @@ from headwater._workflows.climate.extremes import KINDS, Compared, ExtremeTables
 from headwater._workflows.climate.futures import ScenarioBuilder
 from headwater._workflows.climate.measures import measure
 from headwater._workflows.climate.series import DailySeries
-from headwater._workflows.climate.tables import ProjectionTables
+from headwater._workflows.climate.tables import ByModel, ProjectionTables
 from headwater._workflows.climate.water import WaterTables
 from headwater_core.base.files import Advance, ignore
 from headwater_core.base.seasons import day_label
@@ -26,7 +26,7 @@ from headwater_core.base.typing import Floats, Integers
 from headwater_core.component.engine import with_solved_start
 
 _SHUFFLES = 10
-_SETS_SHUFFLED = 32
+_SETS_SHUFFLED, _SETS_FOR_FLOODS = 32, 128
 _PEAKS = {"peak_water_year": "runoff_mm", "peak_ice_melt_year": "runoff_ice_mm"}
 
 
@@ -36,7 +36,9 @@ class _Future:
     """From the number of a shuffle of today's years."""
     shuffles: int
     control: Case | None = None
-    """The climate model's own present, if the future has its days."""
+    """What its changes are measured from, if not from the present."""
+    storms: tuple[Case, Case] | None = None
+    """The present and the future of its floods, if it has days of its own."""
 
 
 class Projection:
@@ -52,7 +54,7 @@ class Projection:
         self._flows = ProjectionTables([day_label(day) for day in slots_of(present.data)[1]])
         self._water = WaterTables()
         is_daily = present.data.clock.step != "month"
-        self._extremes = ExtremeTables(present.data, builder.reference, seed) if is_daily else None
+        self._extremes = ExtremeTables(present.data, present.counted, seed) if is_daily else None
         self._daily = DailySeries(workers) if present.data.project.daily else None
         self._today = [measure(present, group.members, False, workers, advance) for group in self._groups]
         for group, found in zip(self._groups, self._today, strict=True):
@@ -71,8 +73,9 @@ class Projection:
         for model, series in models.items():
             label = f"{scenario}, {model}"
             shuffles = _SHUFFLES if builder.method_for(series) == "delta" else 1  # else the weather is the model's own
-            control = builder.control(series, label) if builder.has_cover or self._extremes else None
-            futures[model] = _Future(partial(builder.under_model, series, label), shuffles, control)
+            control = builder.control(series, label)
+            storms = builder.for_storms(series, label) if self._extremes else None
+            futures[model] = _Future(partial(builder.under_model, series, label), shuffles, control, storms)
         self._add(scenario, futures)
 
     def tables(self) -> dict[str, ResultTable]:
@@ -80,61 +83,64 @@ class Projection:
         return self._flows.tables() | self._water.tables() | {name: e.table() for name, e in others.items() if e}
 
     def warnings(self) -> list[str]:
-        return [*self._water.warnings(), *(self._extremes.warnings() if self._extremes else ())]
+        return [
+            *self._water.warnings(),
+            *(self._extremes.warnings() if self._extremes else ()),
+            *(self._daily.warnings if self._daily else ()),
+        ]
 
     def _add(self, scenario: str, futures: Mapping[str, _Future]) -> None:
         cases = {model: future.make(0) for model, future in futures.items()}
         years = reported_years(next(iter(cases.values())).data)
         for group, today in zip(self._groups, self._today, strict=True):
-            by_model, compared = {}, {}
+            by_model = {}
             for model, case in cases.items():
                 after = measure(case, group.members, self._builder.transient, self._workers, self._advance)
                 control = futures[model].control
                 before = measure(control, group.members, False, self._workers, ignore) if control else today
-                by_model[model] = after | _differences(before if self._builder.has_cover else today, after)
-                compared[model] = Compared(before, after, bool(control))
+                by_model[model] = after | _differences(before, after)
                 self._water.add(scenario, model, group.name, case, group.chosen)
                 if self._daily:
                     steps = np.arange(len(case.counted)) >= case.steps_so_far if case.steps_so_far else case.counted
                     self._daily.add(scenario, model, group, case, steps)
             self._flows.add(scenario, group, by_model, years.tolist())
-            weights = group.weights
-            if self._builder.transient:
-                compared, weights = self._add_shuffles(scenario, futures, group, years, compared)
-            if self._extremes:
-                self._extremes.add(scenario, dataclasses.replace(group, weights=weights), compared, today)
+            self._add_by_chance(scenario, futures, group, years, today, by_model)
 
-    def _add_shuffles(
+    def _add_by_chance(
         self,
         scenario: str,
         futures: Mapping[str, _Future],
         group: SavedSets,
         years: Integers,
-        first: Mapping[str, Compared],
-    ) -> tuple[dict[str, Compared], Floats]:
-        """Peak water and floods depend on which of today's years are drawn, so some sets run in several orders.
-
-        Returns those runs as members, with their weights.
+        today: Mapping[str, Floats],
+        by_model: ByModel,
+    ) -> None:
+        """A glacier's peak water and floods depend on which of today's years are drawn, so some sets run in several
+        orders. Each of those runs counts as a member.
         """
-        count = group.members.count
-        rows = np.unique(np.linspace(0, count - 1, min(_SETS_SHUFFLED, count)).round().astype(np.int64))
-        members, peaks, compared = group.members.take(rows), {}, {}
+        is_transient, count = self._builder.transient, group.members.count
+        most, orders = (_SETS_SHUFFLED, _SHUFFLES) if is_transient else (_SETS_FOR_FLOODS, 1)
+        rows = np.unique(np.linspace(0, count - 1, min(most, count)).round().astype(np.int64))
+        members, weights, peaks, compared = group.members.take(rows), np.tile(group.weights[rows], orders), {}, {}
         for model, future in futures.items():
-            before, after, has_own_storms = first[model]
-            found = [{name: each[..., rows] for name, each in after.items()}]
-            found += [measure(future.make(n), members, True, self._workers, ignore) for n in range(1, future.shuffles)]
+            before, first = ({name: e[..., rows] for name, e in own.items()} for own in (today, by_model[model]))
+            others = map(future.make, range(1, min(future.shuffles, orders)))
+            found = [first, *(measure(case, members, True, self._workers, ignore) for case in others)]
             peaks[model] = {
-                peak: np.resize(peak_years(years, np.array([each[name] for each in found])), _SHUFFLES * len(rows))
-                for peak, name in _PEAKS.items()
+                peak: np.resize(peak_years(years, np.array([each[name] for each in found])), len(weights))
+                for peak, name in (_PEAKS.items() if is_transient else ())
             }
-            kinds, found = [kind for kind in KINDS if kind in after], found * (_SHUFFLES // len(found))
+            if future.storms:
+                before, *found = (measure(case, members, False, self._workers, ignore) for case in future.storms)
+            kinds, found = KINDS if self._extremes else (), found * (orders // len(found))
             compared[model] = Compared(
-                {kind: np.tile(before[kind][:, rows], _SHUFFLES) for kind in kinds},
+                {kind: np.tile(before[kind], orders) for kind in kinds},
                 {kind: np.hstack([each[kind] for each in found]) for kind in kinds},
-                has_own_storms,
+                bool(future.storms),
             )
-        self._flows.add_peaks(scenario, group, peaks, weights := np.tile(group.weights[rows], _SHUFFLES))
-        return compared, weights
+        self._flows.add_peaks(scenario, group, peaks, weights)
+        if self._extremes:
+            self._extremes.add(scenario, dataclasses.replace(group, weights=weights), compared, today)
 
 
 def _differences(before: dict[str, Floats], after: dict[str, Floats]) -> dict[str, Floats]:

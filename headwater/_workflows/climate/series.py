@@ -17,6 +17,7 @@ from headwater_core.component.engine import Engine
 from headwater_core.component.members import Members
 
 _MOST_SETS = 128
+_FAR_POINTS = 5
 _MEANINGS = {
     "scenario": ("", "present, or the scenario"),
     "climate_model": ("", "A model, or all where the scenario is a simple change"),
@@ -32,6 +33,8 @@ _MEANINGS = {
 class DailySeries:
     def __init__(self, workers: Workers) -> None:
         self._workers, self._frames = workers, list[pd.DataFrame]()
+        self._today: dict[str, Floats] = {}
+        self.warnings: list[str] = []
 
     def add(self, scenario: str, model: str, sets: SavedSets, case: Case, steps: Flags) -> None:
         count, clock = sets.members.count, case.data.clock
@@ -40,6 +43,13 @@ class DailySeries:
             self._workers.reduced(partial(_make_job, case, steps), members, ignore)["flow"]
             for members in (sets.chosen, sets.members.take(rows))
         )
+        means = np.hstack([chosen, flows])[daily(clock, case.counted[steps].astype(np.float64)) > 0].mean(axis=0)
+        own, *others = 100 * (means / self._today.setdefault(sets.name, np.where(means > 0, means, np.nan)) - 1)
+        if abs(own - np.median(others)) > _FAR_POINTS and not self.warnings:
+            self.warnings.append(
+                f"Under {scenario}, the chosen set's `discharge_m3s` in `daily` changes by {own:+.0f} %, and the"
+                f" median set by {np.median(others):+.0f} %. Do not design on that one series alone."
+            )
         dates = np.unique(clock.dates[steps].astype("M8[D]")).astype("M8[s]")
         values = (
             scenario,

@@ -1,6 +1,7 @@
 """Each climate in full, with the chosen set: its weather, its water budget, and what the review finds in it."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -8,6 +9,7 @@ import pandas as pd
 
 from headwater._ensemble.review import first_of_each_kind
 from headwater._ensemble.single_run import Simulation, simulate_in_full
+from headwater._results.glacier_years import each_glacier
 from headwater._results.run_outputs import findings_of
 from headwater._results.trend_review import review_trend
 from headwater._runtime.result_table import ResultTable
@@ -20,6 +22,7 @@ from headwater_core.base.units import ICE_MM_PER_M
 from headwater_core.component.members import Members
 
 _NOTABLE_SHARE = 0.02
+_GLACIER_YEARS = 10  # between two rows, since there may be thousands of glaciers
 _WEATHER = {
     "month": ("1", "Calendar month"),
     "tmean_c": ("degC", "Mean temperature, at the weather's elevation"),
@@ -42,6 +45,7 @@ class WaterTables:
         self._weather: list[dict[str, Any]] = []
         self._budgets: list[dict[str, Any]] = []
         self._seasons = MeltSeasons()
+        self._glaciers: list[ResultTable] = []
         self._findings: dict[str, dict[str, list[Finding]]] = {}
 
     def add(self, scenario: str, model: str, strategy: str, case: Case, chosen: Members) -> None:
@@ -51,6 +55,11 @@ class WaterTables:
         self._weather += [labels | row for row in _weather(case, run)]
         self._budgets.append(labels | budget)
         self._seasons.add(labels, case, run)
+        if (ice := simulation.ice_years) and ice.glaciers and run.data.bands.glaciers:
+            table = each_glacier(run.data.bands.glaciers.ids, ice)
+            years = table.frame["year"]
+            frame = table.frame[(years % _GLACIER_YEARS == 0) | (years == years.max())].assign(**labels)
+            self._glaciers.append(ResultTable(frame[[*labels, *table.frame]], {**LABELS, **table.meanings}))
         label = "in the present" if scenario == "present" else f"under {scenario}"
         findings = self._findings.setdefault(scenario, {}).setdefault(
             label if model == "all" else f"{label}, {model}", []
@@ -67,7 +76,11 @@ class WaterTables:
             findings += _review_cover(case, run, budget, today)
 
     def tables(self) -> dict[str, ResultTable]:
-        return {
+        glaciers = [each.frame for each in self._glaciers]
+        tables = (
+            {"glaciers": replace(self._glaciers[0], frame=pd.concat(glaciers, ignore_index=True))} if glaciers else {}
+        )
+        return tables | {
             "weather": ResultTable(_with_means(pd.DataFrame(self._weather), ["month"]), LABELS | _WEATHER),
             "water_budget": ResultTable(_with_means(pd.DataFrame(self._budgets), []), LABELS | _BUDGET),
             **self._seasons.tables(),

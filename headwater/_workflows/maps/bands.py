@@ -97,7 +97,7 @@ def make_bands(
         if count := rows["glacier_id"][rows["thickness_is_estimated"]].nunique():
             notes.append(
                 f"The thickness of {plural(count, 'glacier')} in glacier_bands.csv is estimated from the slope. A"
-                " glacier's volume may be off by a third, and by more where the basin's outline cuts it."
+                " glacier's volume may be off by a third."
             )
     return make_result(files_provenance("bands", log, arguments), Part({"bands": summary}, tables, notes=notes))
 
@@ -109,7 +109,7 @@ def _by_glacier(terrain: Terrain, edges: Floats, outlines: Outlines, depth: Floa
     ice = outlines.of_cell >= 0
     elevation, area, depth = terrain.elevation[ice], terrain.area[ice], depth[ice]
     band = band_of(elevation, lower)
-    rows = glacier_rows(outlines.of_cell[ice], band, elevation, area, terrain.slope_deg()[ice])
+    rows = glacier_rows(outlines.of_cell[ice], band, elevation, area, terrain.slope_deg()[ice], outlines.range_m)
     volume, known = (np.bincount(rows.of_cell, area * each) for each in (np.nan_to_num(depth), ~np.isnan(depth)))
     is_estimated = volume == 0
     thickness = np.where(is_estimated, rows.estimate, volume / np.where(is_estimated, 1, known))

@@ -14,7 +14,7 @@ from headwater_core.component.model import VariableRef
 from headwater_core.component.network import Network
 from headwater_core.schema.variables import BANDS, SCALAR, Role, validate_states
 
-_DATE, _ICE = "next_day", "ice_as_copied_km2_m"
+_DATE, _COPIED = "next_day", "{}_as_copied"
 _REMEDY = "Start from `ensemble.state`, and change its values."
 
 
@@ -42,8 +42,9 @@ class Stores:
             cells, attributes = self._cells(ref), {"units": ref.variable.units, "long_name": ref.variable.description}
             arrays[name] = ("member", *cells), (state[ref].T if cells else state[ref][0]).copy(), attributes
         axes = {name: (dimension, values.copy()) for name, (dimension, values) in self._axes.items()}
-        if ice := (top := self._network.top).kernel_inputs.ice:  # it tells ice that was set from another member's
-            axes[_ICE] = ("member", top.bands.noun), ice.volumes(state.nodes[top.id].__getitem__).T
+        top = self._network.top
+        for key in top.kernel_inputs.ice.watched if top.kernel_inputs.ice else ():  # they tell set ice from copied ice
+            axes[_COPIED.format(key)] = ("member", top.bands.noun), state.nodes[top.id][key].T.copy()
         return xr.Dataset(arrays, {"member": labels, _DATE: next_day.astype("M8[s]"), **axes})
 
     def checked(self, given: Any, state: EngineState, next_day: np.datetime64) -> dict[VariableRef, Floats]:
@@ -100,8 +101,11 @@ class Stores:
         if (ice := (top := self._network.top).kernel_inputs.ice) is None:
             return []
         stores = {ref.variable.key: each for ref, each in values.items() if ref.node == top.id}
-        if _ICE in given.coords and set(given[_ICE].dims) <= {"member", top.bands.noun}:
-            before = given[_ICE].broadcast_like(given[top.variables[ice.area_key].name]).transpose(..., "member").values
-        else:
-            before = ice.volumes(state.nodes[top.id].__getitem__)[:, np.arange(given.sizes["member"]) % state.count]
-        return ice.follow_edits(stores, before, ())
+        before = {}
+        for key in ice.watched:
+            copied = given.coords.get(_COPIED.format(key))
+            if copied is not None and set(copied.dims) <= {"member", top.bands.noun}:
+                before[key] = copied.broadcast_like(given[top.variables[key].name]).transpose(..., "member").to_numpy()
+            else:
+                before[key] = state.nodes[top.id][key][:, np.arange(given.sizes["member"]) % state.count]
+        return ice.follow_edits(stores, before)

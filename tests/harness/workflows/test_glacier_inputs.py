@@ -78,12 +78,13 @@ def test_thickness_is_estimated_from_the_slope_or_else_from_the_area(tmp_path):
     assert own.thickness[12:].tolist() == [25, 50]
 
 
+@pytest.mark.parametrize("form", ["{}", "{}.0", '"{:,}"'])
 @pytest.mark.parametrize("head", ["RGIId   ,GLIMSId ,   Area", "rgi_id,other,area_km2"])
-def test_the_rgis_hypsometry_serves(tmp_path, head):
+def test_the_rgis_hypsometry_serves(tmp_path, head, form):
     bins = np.arange(25, 5000, 50)
     rows = {"A": (2.0, {2625: 250, 2675: 749}), "B": (1.0, dict.fromkeys(bins, -9)), "far": (9.0, {425: 1000})}
     lines = [f"{name},G1,{area}," + ",".join(str(own.get(z, 0)) for z in bins) for name, (area, own) in rows.items()]
-    (tmp_path / "hypso.csv").write_text("\n".join([f"{head}," + ",".join(map(str, bins)), *lines]))
+    (tmp_path / "hypso.csv").write_text("\n".join([f"{head}," + ",".join(map(form.format, bins)), *lines]))
     with pytest.raises(headwater.InputError, match=r"425 m lies outside.*list ours under `glaciers`"):
         load(tmp_path, basin={"glacier_bands": "hypso.csv"})
     with pytest.raises(headwater.InputError, match="has no C"):
@@ -97,7 +98,7 @@ def test_the_rgis_hypsometry_serves(tmp_path, head):
 
 
 def maps(folder, field="RGIId"):
-    """A slope of 45° on cells of 100 m. Its two glaciers are 500 m long; the first is 200 m wide, and the second 300."""
+    """A slope of 45° on cells of 100 m. Its two glaciers are 500 m long, and 200 and 300 m wide."""
     raster(folder / "dem.tif", np.repeat(np.arange(3950.0, 2000, -100)[:, None], 10, axis=1))
     box(folder / "basin.geojson", X, Y, X + 1000, Y - 2000)
     features = []
@@ -196,10 +197,11 @@ def test_hugonnets_rates_are_compared_for_each_glacier_over_their_longest_span(t
     )
     areas = GLACIERS.groupby("glacier_id")["glacier_area_km2"].sum()
     rates = (volumes.loc[1811] - volumes.loc[1801]) * 900 / areas / 10  # m w.e. a year
-    lines = ["rgiid,period,area,dhdt,err_dhdt,dmdtda,err_dmdtda", "elsewhere,1802-01-01_1812-01-01,1,0,0,-9,0.1"]
+    lines = ["rgiid,period,area,dhdt,err_dhdt,dmdtda,err_dmdtda", "elsewhere,1802-01-01_1812-01-01,1e6,0,0,-9,0.1"]
     for name, miss, error in (("valley", 0.1, 0.05), ("side", -0.3, 0.2)):
-        lines += [f"{name},1802-01-01_1812-01-01,1,0,0,{rates[name] - miss},{error}"]
-        lines += [f"{name},1802-01-01_{end}-01-01,1,0,0,-5.5,0.4" for end in (1803, 1807, 1822)]
+        lines += [f"{name},1802-01-01_1812-01-01,1e6,0,0,{rates[name] - miss},{error}"]
+        lines += [f"{name},1802-01-01_{end}-01-01,1e6,0,0,-5.5,0.4" for end in (1803, 1807, 1822)]
+    lines += ["high,1802-01-01_1812-01-01,5e6,0,0,-9,0.1"]  # the basin has 2.4 km² of it
     (tmp_path / "rates.csv").write_text("\n".join(lines))
     result = headwater.run(headwater.load(edit(path, observed={"mass_balance": "rates.csv"})))
     table, weights = result.tables["glacier_balances"].set_index("glacier_id"), areas[["valley", "side"]]
@@ -226,3 +228,22 @@ def test_decades_add_up_their_years(tmp_path):
     assert decades["area_change_km2"][0] == pytest.approx(
         years["glacier_area_km2"][1810] - GLACIERS["glacier_area_km2"].sum()
     )
+
+
+def test_a_glacier_that_the_basin_cuts_is_named_and_has_the_thickness_of_its_whole_range(tmp_path):
+    dem, outline, ice = maps(tmp_path)
+    features = json.loads(ice.read_text())
+    for feature in features["features"]:
+        feature["properties"] |= {"Zmin": 2000, "Zmax": 3000}
+    ice.write_text(json.dumps(features))
+    result = headwater.bands(dem, box(outline, X, Y, X + 1000, Y - 1400), glaciers=ice)
+    assert any("only a part of Low (40%)" in text for text in result.summary["warnings"])
+    thickness = result.tables["glacier_bands"].groupby("glacier_id")["ice_thickness_m"].mean()
+    assert thickness["Low"] / thickness["High"] == pytest.approx(1.168 / 0.5746, rel=1e-3)  # the stresses in bar
+
+
+def test_a_start_with_less_ice_than_the_map_removes_no_glacier(tmp_path):
+    path = glacier_study(tmp_path, np.full(30, -5.0), glacier={"ice_map_year": 1830})[0]
+    result = headwater.run(headwater.load(path))
+    assert result.summary["glacier"]["ice_volume_km3"]["start"] < 3.673 - 0.021 * 30.2  # less the cirque's 21 m on all
+    assert (result.tables["glaciers"]["ice_volume_km3"] > 0).all()

@@ -11,7 +11,7 @@ import headwater
 from headwater import BmiModel
 from headwater._ensemble.evidence.glacier import GlacierScorer
 from headwater._ensemble.space import Space
-from headwater._readers.observations.mass_balance import Balance, MassBalance
+from headwater._readers.observations.balances import Balance, MassBalance
 from headwater._study.display import forcing_table
 from headwater._study.priors import Prior
 from headwater._study.settings.climate import SimpleChange

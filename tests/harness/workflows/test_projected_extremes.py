@@ -51,7 +51,7 @@ def test_the_models_change_is_applied_to_the_observed_record(tmp_path):
 
     for name, measure in (("mean_annual_flood", flood), ("seven_day_low_flow", low_flow)):
         for scenario in ("present", *SCENARIOS):
-            expected = measure(observed) * measure(days[scenario]) / measure(days["present"])
+            expected = measure(observed["2002":]) * measure(days[scenario]) / measure(days["present"])
             row = table.loc[scenario, name]
             assert (row["median_m3s"], row["basis"]) == (pytest.approx(expected), "observed")
             assert row["lower_m3s"] < expected < row["upper_m3s"]
@@ -108,6 +108,8 @@ def test_the_finding_names_every_scenario_with_the_ice_that_it_leaves(tmp_path):
     season = result.tables["melt_season"].set_index("scenario")
     assert season.loc["hot", "temperature_change_c"] == pytest.approx(4)
     assert season.loc["hot", "snow_cover_change_percent"] < -10
+    glaciers = result.tables["glaciers"].query("scenario == 'hot'").set_index(["year", "glacier_id"])["ice_volume_km3"]
+    assert glaciers[2010, "thin"] == glaciers[2030, "thin"] < glaciers[2010, "large"]
     assert not any("treated as one glacier" in text for text in result.summary["warnings"])
 
     pooled = project(edit(path, basin={"glacier_bands": None}))
@@ -123,3 +125,33 @@ def test_the_days_of_depletion_by_hand(tmp_path):
     today = project(path, temperature_c=2).tables["melt_season"].iloc[0]
     assert today["depletion_start"] in ("04-20", "04-21")  # day 110, but for rounding
     assert today["depletion_end"] in ("07-09", "07-10")
+
+
+@pytest.mark.slow
+def test_a_climate_model_that_does_not_change_gives_no_change_of_floods(tmp_path):
+    """It has the observed kind of weather, in other draws."""
+    climate = {"reference": "2002-2031", "future": "2041-2070", "scenarios": {"steady": {"one": "model.csv"}}}
+    path = synthetic(tmp_path, "gr4j", 31, warm_up_years=1, climate=climate)
+    rows = []
+    for seed in range(1, 25):
+        weather(70, seed).drop(columns="pet_mm").to_csv(tmp_path / "model.csv")
+        result = project(path)
+        rows.append(result.tables["extremes"].set_index(["scenario", "measure"]).loc["steady", "mean_annual_flood"])
+    table = pd.DataFrame(rows)
+    changes = np.log1p(table["change_percent"] / 100)
+    assert abs(changes.mean()) < 2 * changes.sem()
+    assert ((table["change_lower_percent"] < 0) & (table["change_upper_percent"] > 0)).sum() >= 21
+    short = project(edit(path, climate={"future": "2041-2055"}))
+    assert any("only 15 years here" in text for text in short.summary["warnings"])
+    assert "keeps today's storms" not in " ".join(str(result).split())
+
+
+def test_yearly_and_multi_year_calibration_are_overlaid_and_an_unusual_chosen_set_is_warned_of(tmp_path):
+    glue = {"samples": 60, "nse_min": -1000, "volume_error_max_percent": 1000}
+    changes = {"glue": glue, "strategies": {"sub_periods": [1]}, "project": {"daily": True}}
+    path = synthetic(tmp_path, "mountain", 4, **changes)
+    result = project(path, sets=headwater.strategies(headwater.load(path), quiet=True), temperature_c=-3)
+    for name in ("hydrograph_by_calibration", "flow_duration_by_calibration"):
+        labels = [line.get_label() for line in result.plot(name).axes[0].get_lines()]
+        assert {"Yearly calibration", "Multi-year calibration"} <= set(labels)
+    assert any("Do not design on that one series alone" in text for text in result.summary["warnings"])
