@@ -75,4 +75,6 @@ def likely_means(values: Floats, generator: np.random.Generator) -> Floats:
     if len(values) < 2 or not values.any():
         return np.full(DRAWS, values.mean() if len(values) else np.nan)
     error = values.std(ddof=1) / np.sqrt(len(values)) / values.mean()
-    return np.asarray(values.mean() * np.exp(error * generator.standard_t(len(values) - 1, DRAWS)))
+    # With two or three years, t's far tail would overflow. The limit lies far outside any interval that is shown.
+    exponents = (error * generator.standard_t(len(values) - 1, DRAWS)).clip(-100, 100)
+    return np.asarray(values.mean() * np.exp(exponents))

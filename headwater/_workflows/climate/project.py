@@ -43,8 +43,8 @@ _SAME_STORMS = (
 )
 _OWN_STORMS = (
     "A climate model's floods are compared with those of its own reference years. Its cells are too coarse for local"
-    " storms, and no model here has outbursts of glacial lakes. Take their change from `extremes`, and not from `daily`:"
-    " bias correction by `dbc` adds chance to the future's heaviest days."
+    " storms, and no model here has outbursts of glacial lakes. Take their change from `extremes`, and not from"
+    " `daily`: bias correction by `dbc` adds chance to the future's heaviest days."
 )
 
 

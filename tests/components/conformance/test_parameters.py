@@ -144,4 +144,5 @@ def test_an_option_acts_alike_on_every_path(write, spec, step, option):
         np.testing.assert_array_equal(stepped(path, [DISCHARGE])[DISCHARGE], series["discharge_m3s"], "BMI differs")
         assert_ensemble_equals_run(study, pd.DataFrame(index=range(2)), series)
         flows.append(series.to_numpy().tobytes())
-    assert len(set(flows)) == len(values), "two choices give the same run"
+    # Until a host moves the ice, it stays where it is, as under geometry: bands.
+    assert len(set(flows)) == len(set(values) - {"host"}), "two choices give the same run"

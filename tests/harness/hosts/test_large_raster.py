@@ -157,8 +157,8 @@ def test_what_a_host_sets_reaches_the_right_cells(tmp_path, case):
         model.update_until(150)
         place = np.arange(26 * 25)
         model.set_value(GROUND_SNOW, value(model, GROUND_SNOW) + place)
-        model.set_value(THICKNESS, value(model, THICKNESS) * (1 + place % 3))
-        model.set_value(ICE_AREA, value(model, ICE_AREA) * (place % 4 > 0))  # these cells keep their ice and snow
+        model.set_value(THICKNESS, value(model, THICKNESS) * (1 + place % 3) * (place % 4 > 0))
+        model.set_value(ICE_AREA, value(model, ICE_AREA) * (place % 4 > 0))  # these cells keep their snow
         model.set_value("precip_factor", np.array([1.5]))
         for day in (151, 272, 273, 280):  # the balance year ends on day 273
             model.update_until(day)

@@ -93,7 +93,7 @@ def test_gletsch_from_its_original_maps():
     folder = data_folder() / "gletsch" / "original"
     ice = {"glaciers": folder / "glaciers" / "sgi_2016.shp", "thickness": folder / "glaciers" / "ice_thickness.tif"}
     found = headwater.bands(folder / "dem.tif", folder / "outline.shp", **ice).summary["bands"]
-    assert list(found.values())[1:] == pytest.approx([39.41, 2702, 16.8, 1.505], rel=0.01)
+    assert list(found.values())[1:5] == pytest.approx([39.41, 2702, 16.8, 1.505], rel=0.01)
 
 
 @pytest.fixture

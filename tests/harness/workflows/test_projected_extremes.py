@@ -11,7 +11,7 @@ from headwater._methods.climate.extremes import RETURN_YEARS, l_moments, levels_
 from support.projections import project
 from support.studies import GLACIER_BANDS, edit, synthetic, weather
 
-SCENARIOS = {"same": {"temperature_c": 0}, "wet": {"precip_percent": 20}, "hot": {"temperature_c": 4}}
+SCENARIOS = {"hot": {"temperature_c": 4}, "same": {"temperature_c": 0}, "wet": {"precip_percent": 20}}
 
 
 def test_l_moments_by_hand():
@@ -25,6 +25,7 @@ def test_levels_of_a_long_record_are_scipys():
     np.testing.assert_allclose(levels_of_shape(record[:, None], -0.15)[:, 0], expected, rtol=0.002)
 
 
+@pytest.mark.slow
 def test_the_intervals_of_twenty_years_hold_the_true_levels():
     rng, held = np.random.default_rng(3), []
     for shape in rng.normal(-0.1, 0.12, 600):
@@ -93,8 +94,8 @@ def test_the_finding_names_every_scenario_with_the_ice_that_it_leaves(tmp_path):
     )
     left = result.tables["changes"].query("measure == 'ice_left_percent'").set_index("scenario")["median"]
     pd.testing.assert_series_equal(left, 100 * volumes / today)
-    same, wet, hot = (f"{left[name]:.0f} % under {name}" for name in SCENARIOS)
-    assert f"left at the end of 2030, as a share of today's, is {same}, {wet} and {hot}." in " ".join(
+    hot, same, wet = (f"{left[name]:.0f} % under {name}" for name in SCENARIOS)
+    assert f"left at the end of 2030, as a share of today's, is {hot}, {same} and {wet}." in " ".join(
         str(result).split()
     )
 
@@ -146,6 +147,7 @@ def test_a_climate_model_that_does_not_change_gives_no_change_of_floods(tmp_path
     assert "keeps today's storms" not in " ".join(str(result).split())
 
 
+@pytest.mark.slow
 def test_yearly_and_multi_year_calibration_are_overlaid_and_an_unusual_chosen_set_is_warned_of(tmp_path):
     glue = {"samples": 60, "nse_min": -1000, "volume_error_max_percent": 1000}
     changes = {"glue": glue, "strategies": {"sub_periods": [1]}, "project": {"daily": True}}

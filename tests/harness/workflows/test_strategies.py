@@ -120,7 +120,7 @@ def test_a_projection_says_where_it_shows_only_some_strategies_or_scenarios(twel
     page, count = (tmp_path / "report.html").read_text("utf-8"), len(projection.summary["project"]["sets"])
     number, kind = result.summary["strategies"]["favoured"].split("_", 1)
     favoured = rf"{number} sub-periods?, {kind.replace('_', '-')}"
-    assert re.search(rf"With the first calibration strategy \({favoured}\), under \+", page)
+    assert re.search(rf"With the first calibration strategy \({favoured}\), [^.]* under \+1 K", page)
     assert re.search(rf"This shows only 1 of the {count} calibration strategies: {favoured}\.", page)
     assert f"This shows only 4 of the {count} calibration strategies" in page
     assert "Only the first 4 of the 5 scenarios are drawn." in page
