@@ -9,8 +9,9 @@ from bmi_glacier._ice_variables import CELLS, ROWS
 from headwater_core.base.typing import Floats, Integers
 from headwater_core.component.ice import EachGlacier
 from headwater_core.component.model import KernelInputs
-from headwater_core.inputs.bands import Bands, Glaciers
-from headwater_core.inputs.ice_thickness import band_heights
+from headwater_core.inputs.bands import Bands
+from headwater_core.places.glaciers import Glaciers
+from headwater_core.places.ice_thickness import band_heights
 
 _TERMINUS_SHARE = 0.2
 _REACH_M = 1500.0  # how far below its tongue a glacier has rows to advance into

@@ -15,7 +15,7 @@ from headwater_core.component.ice import Ice
 from headwater_core.component.model import KernelInputs, Shooting
 from headwater_core.component.spec import SetupContext
 from headwater_core.inputs.bands import Bands
-from headwater_core.inputs.ice_thickness import scaled_thickness
+from headwater_core.places.ice_thickness import scaled_thickness
 
 _BEFORE_INVENTORIES = np.datetime64("1995-01-01")
 _MANY_GLACIERS_KM2 = 100.0

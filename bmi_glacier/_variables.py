@@ -134,13 +134,16 @@ VARIABLES = (
     *_OUTFLOW,
     flux("released", standard_names.RELEASED_WATER, "All water that leaves the snow and ice: rain, melt and outflow"),
     flux("pet", standard_names.POTENTIAL_EVAPORATION, "Potential evaporation", "pet_mm", always_computed=True),
-    flux(
-        "mass_balance",
-        "glacier_top_surface__mass_balance_leq-volume_flux",
-        "Mass balance over the glacier's area at the start of the step; 0 with no glacier",
-        "mass_balance_mm_we",
-        always_computed=True,
-        bounds=ANY,
+    replace(
+        flux(
+            "mass_balance",
+            "glacier_top_surface__mass_balance_leq-volume_flux",
+            "Mass balance over the glacier's area at the start of the step; 0 with no glacier",
+            "mass_balance_mm_we",
+            always_computed=True,
+            bounds=ANY,
+        ),
+        mean_over="total_ice_area",
     ),
     Variable(
         "total_ice_area",

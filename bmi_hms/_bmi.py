@@ -19,6 +19,7 @@ SPEC = ComponentSpec(
     configure=_setup.configure,
     make_series=_setup.make_series,
     review=_setup.review,
+    by_sub_basin=True,
     other_grids=(_variables.SUB_BASINS, _variables.TRANSIT, _variables.SHARES),
     needs_calibration=("soil_mm", "concentration_hours", "storage_hours"),
     optional=(*_variables.LIQUID_INPUTS, "pet"),

@@ -1,9 +1,9 @@
 """SRM's parameters and options. Defaults are Table 3 of Xiang et al. (2019), where it has them."""
 
 from headwater_core.base.seasons import Seasonal
-from headwater_core.inputs.discharge import MAX_DISCHARGE_M3S
 from headwater_core.schema import shared
 from headwater_core.schema.parameters import Option, Parameter
+from headwater_core.schema.river import MAX_FLOW_M3S
 
 MAX_LAG_HOURS = 720
 
@@ -84,7 +84,7 @@ PARAMETERS = (
         "initial_discharge_m3s",
         "m3 s-1",
         None,
-        (0, MAX_DISCHARGE_M3S),
+        (0, MAX_FLOW_M3S),
         "Discharge and input before the start. Unset: the first observation, or else the first day's input",
         sets_start=True,
         acts_after_melt=True,

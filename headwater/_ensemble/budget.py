@@ -2,15 +2,19 @@
 
 import math
 from collections.abc import Iterable, Mapping
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
+from headwater._engine.columns import total_of
 from headwater._study.data import StudyData
 from headwater._summaries.run import WaterBalance
 from headwater_core.base.typing import Floats
 from headwater_core.component.coupling import handed_on
-from headwater_core.component.model import VariableRef
+from headwater_core.component.model import Term, VariableRef
+from headwater_core.component.network import Network
+from headwater_core.schema.shared import RUNOFF
 from headwater_core.schema.variables import SCALAR, Role
 
 BALANCE = ("precipitation_mm", "created_mm", "evaporation_mm", "runoff_mm", "other_losses_mm", "storage_change_mm")
@@ -20,9 +24,30 @@ _ROUNDING_SHARE = 1e-10
 
 def budget_terms(data: StudyData) -> list[VariableRef]:
     """What one component hands to the next is no term of the whole."""
-    handed = handed_on(data.network)
-    refs = data.network.refs()
-    return [ref for ref in refs if ref.variable.budget and ref.variable.grid == SCALAR and ref not in handed]
+    network, handed, alike = data.network, handed_on(data.network), dict[object, list[VariableRef]]()
+    for ref in (ref for ref in network.refs() if ref.variable.budget and ref.variable.grid == SCALAR):
+        is_unfed = network[ref.node].spec.on_river and ref.variable.budget == "in" and not ref.variable.column
+        if ref not in handed and not is_unfed:
+            alike.setdefault(_kind_of_term(network, ref), []).append(ref)
+    totals = (total_of(network, refs) for refs in alike.values())
+    return [_named_apart(network, ref) for ref in totals]
+
+
+def _leaves_elsewhere(network: Network, ref: VariableRef) -> bool:
+    """The river below an intake whose water alone reaches the outlet."""
+    return bool(network[ref.node].site) and ref.variable.key == RUNOFF.key and ref.node != network.outlet.id
+
+
+def _kind_of_term(network: Network, ref: VariableRef) -> object:
+    is_other = _leaves_elsewhere(network, ref)
+    return network[ref.node].spec.name * (not is_other), ref.variable.key, is_other
+
+
+def _named_apart(network: Network, ref: VariableRef) -> VariableRef:
+    if not _leaves_elsewhere(network, first := ref.leaves[0]):
+        return ref
+    variable = replace(first.variable, description="Flow to other rivers", column="")
+    return VariableRef("", variable, ref.parts or (Term(first, 1.0),))
 
 
 def water_balance(terms: dict[VariableRef, Floats], starting: dict[VariableRef, float]) -> WaterBalance:

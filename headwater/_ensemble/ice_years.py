@@ -12,7 +12,7 @@ from headwater_core.component.runner import NodeState
 class IceYears:
     def __init__(self, data: StudyData, ice: Ice) -> None:
         of_step, self.years = balance_years(data)
-        self._ice, self._by_band = ice, not data.bands.raster
+        self._ice, self._by_band, self.node = ice, not data.bands.raster, data.network.top.id
         ends = np.searchsorted(of_step, self.years, side="right").tolist()
         self.stops = [int(np.searchsorted(of_step, self.years[0])), *ends] if ends else []
         self.bands: list[Floats] = []

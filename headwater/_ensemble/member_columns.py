@@ -24,6 +24,8 @@ def meaning_of(column: str) -> tuple[str, str] | None:
     """The units and description of a column, or None if it is not one of these."""
     if column in GLACIER_SCORES:
         return GLACIER_SCORES[column].units, GLACIER_SCORES[column].description
+    if own := re.fullmatch(r"(validation_)?nse_at_([^.]+)", column):
+        return "1", f"{SCORES['nse'].description} at {own[2]} ({'validation' if own[1] else 'calibration'})"
     scores = SCORES | SNOW_SCORES
     match = re.fullmatch(rf"(?:(validation|\d+)_)?({'|'.join(scores)})", column)
     if match:

@@ -29,7 +29,7 @@ def as_frame(sets: Any) -> pd.DataFrame:
 def read_members(data: StudyData, frame: pd.DataFrame) -> Members:
     """Raises InputError with every column and value that cannot be used."""
     diagnostics = Diagnostics()
-    known = parameters_by_name([node.spec for node in data.network])
+    known = parameters_by_name(data.network.owners)
     columns: dict[str, Floats] = {}
     seasons: dict[str, list[int | None]] = {}
     for position, column in enumerate(map(str, frame.columns)):
@@ -50,17 +50,21 @@ def read_members(data: StudyData, frame: pd.DataFrame) -> Members:
     diagnostics.raise_problems()
     members = Members(len(frame), columns)
     for node in data.network:
-        for name, varied in members.varied_in(node.id).items():
+        for name, varied in members.varied_in(node).items():
+            column = f"{node.id}.{name}" if f"{node.id}.{name}" in seasons else f"{node.spec.name}.{name}"
             study_starts = node.kernel_inputs.parameters.get(name, Seasonal.constant(0)).starts
-            dated = seasons[f"{node.id}.{name}"] != [None]
+            dated = seasons[column] != [None]
             if dated and (len(varied.starts) == 1 or set(varied.starts) < set(study_starts)):
                 diagnostics.problem(
-                    f"parameters, columns of '{node.id}.{name}': they replace all of its seasons, and"
+                    f"parameters, columns of '{column}': they replace all of its seasons, and"
                     " seem to be only some. Give a column for every season."
                 )
             sizes = Seasonal(varied.starts, tuple(abs(values).max(initial=0) for values in varied.values))
             if reason := node.kernel_inputs.why_not(name, sizes.by_day()):
-                diagnostics.problem(f"parameters, column '{node.id}.{name}': {reason}")
+                diagnostics.problem(f"parameters, column '{column}': {reason}")
+    for name, (owner, parameter) in ((name, known[name]) for name in seasons):
+        if not data.network.taking(owner, parameter.name):
+            diagnostics.problem(f"parameters, column '{name}': each sub-basin has its own, or no use for it.")
     diagnostics.raise_problems()
     return members
 

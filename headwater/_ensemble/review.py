@@ -6,11 +6,12 @@ import numpy as np
 
 from headwater._study.data import StudyData
 from headwater_core.base.clock import YEAR_LENGTH
-from headwater_core.base.diagnostics import Finding
+from headwater_core.base.diagnostics import Finding, listed
 from headwater_core.base.typing import Floats
 from headwater_core.base.units import runoff_depth
 from headwater_core.component.engine import Engine
 from headwater_core.component.members import Members
+from headwater_core.component.model import Node
 from headwater_core.component.network import Network
 from headwater_core.schema.shared import LIQUID_WATER_COLUMNS
 from headwater_core.schema.standard_names import POTENTIAL_EVAPORATION
@@ -23,20 +24,31 @@ _MAX_NAMED = 3
 _RUNOFF_SHARES = (0.05, 2.0)
 
 
-def review_start(network: Network, member: Members) -> Iterator[Finding]:
+def review_start(node: Node, member: Members) -> Iterator[Finding]:
     """`member` has the start that was found by shooting."""
-    for node in network:
-        if not (shooting := node.kernel_inputs.shooting):
-            continue
-        engine = Engine(network.only(node.id), member)
-        engine.advance(state := engine.start(slice(0, 1)), shooting.steps)
-        if abs(residual := shooting.volume_ratio(state.nodes[node.id].__getitem__)[0] - 1) <= _MAX_SHOOTING_RESIDUAL:
-            continue
+    if not (shooting := node.kernel_inputs.shooting):
+        return
+    engine = Engine(Network((node,)), member)
+    engine.advance(state := engine.start(slice(0, 1)), shooting.steps)
+    if abs(residual := shooting.volume_ratio(state.nodes[node.id].__getitem__)[0] - 1) > _MAX_SHOOTING_RESIDUAL:
         yield Finding(
             "missed start",
             f"No {shooting.parameter} within its bounds arrives at {shooting.target}: the run misses it by"
             f" {residual:+.0%}.",
         )
+
+
+def findings_by_site(by_site: Mapping[str, Iterable[Finding]]) -> list[Finding]:
+    """A kind of finding is told once, with the other nodes of the network that have it."""
+    by_kind: dict[str, dict[str, str]] = {}
+    for site, findings in by_site.items():
+        for finding in findings:
+            by_kind.setdefault(finding.kind, {}).setdefault(site, finding.text)
+    return [
+        Finding(kind, f"At {site}: {text}" + f" The like is found at {listed(list(texts)[1:])}." * (len(texts) > 1))
+        for kind, texts in by_kind.items()
+        for site, text in list(texts.items())[:1]
+    ]
 
 
 def review_external(data: StudyData, series: Mapping[str, Floats]) -> Iterator[Finding]:
@@ -67,7 +79,7 @@ def review_evaporation(data: StudyData, series: Mapping[str, Floats]) -> Iterato
     steps = data.periods.after_warm_up
     years = data.clock.days[steps].sum() / YEAR_LENGTH
     first = data.network.top
-    for each in first.having(Role.INPUT):  # alone, a router is given its PET and reports none
+    for each in first.having(Role.INPUT) * data.is_one_basin:  # alone, a router is given its PET and reports none
         if each.name == POTENTIAL_EVAPORATION and each.key in first.kernel_inputs.series:
             series = {"pet_mm": first.kernel_inputs.series[each.key] * data.clock.days, **series}
     if years < 0.99 or not {"precipitation_mm", "evaporation_mm", "pet_mm"} <= series.keys():
@@ -90,7 +102,7 @@ def review_evaporation(data: StudyData, series: Mapping[str, Floats]) -> Iterato
 def _observed_loss(data: StudyData) -> str:
     steps = data.periods.after_warm_up
     known = steps & ~np.isnan(data.observed)
-    if "precip" not in data.forcing or known.sum() < 0.9 * steps.sum():
+    if data.network.outlet.spec.on_river or "precip" not in data.forcing or known.sum() < 0.9 * steps.sum():
         return ""
     loss = data.forcing["precip"] - runoff_depth(data.observed, data.bands.total_area)
     yearly = YEAR_LENGTH * np.average(loss[known], weights=data.clock.days[known])

@@ -9,7 +9,7 @@ from headwater._ensemble.budget import balance_by_step, budget_terms, check_clos
 from headwater._ensemble.evidence.balance_years import BalanceYears
 from headwater._ensemble.evidence.each_glacier import OwnBalances
 from headwater._ensemble.ice_years import IceYears
-from headwater._ensemble.review import review_evaporation, review_external, review_start
+from headwater._ensemble.review import findings_by_site, review_evaporation, review_external, review_start
 from headwater._study.data import StudyData
 from headwater._summaries.run import WaterBalance
 from headwater_core.base.diagnostics import Finding
@@ -17,6 +17,7 @@ from headwater_core.base.typing import Floats
 from headwater_core.component.engine import Engine, Recorder, with_solved_start
 from headwater_core.component.instance import ComponentNode
 from headwater_core.component.members import Members
+from headwater_core.component.model import VariableRef
 from headwater_core.component.restart import State
 from headwater_core.component.runner import Detail
 from headwater_core.component.spec import FinishedRun
@@ -26,6 +27,8 @@ from headwater_core.component.spec import FinishedRun
 class Simulation:
     series: dict[str, Floats]
     """By column. Rates have become depths for each step."""
+    by_ref: dict[VariableRef, Floats]
+    """The same for every node's own."""
     starting: dict[str, float]
     """The columns that are states, before the first step."""
     water_balance: WaterBalance
@@ -47,29 +50,32 @@ class Simulation:
 def simulate_in_full(data: StudyData, member: Members, recorder: Recorder | None = None) -> Simulation:
     network, clock = data.network, data.clock
     member, columns, terms = with_solved_start(network, member), result_columns(network), budget_terms(data)
-    refs = list(dict.fromkeys([*(ref for ref in network.refs() if ref.variable.column), *terms]))
+    with_column = [ref for ref in network.refs() if ref.variable.column]
+    refs = list(dict.fromkeys([*with_column, *columns.values(), *terms]))
     engine = Engine(network, member, refs, detail=Detail.TOTALS if recorder else Detail.OUTPUTS)
     state = engine.start(slice(0, 1))
     ours = [node for node in network if isinstance(node, ComponentNode)]
-    starting = {ref: state[ref].item() for ref in refs if not (ref.variable.is_rate or network[ref.node].is_external)}
-    ice_years = IceYears(data, data.ice) if data.ice and data.bands.glacier_area.any() else None
+    stores = (ref for ref in refs if not (ref.variable.is_rate or network[ref.leaves[0].node].is_external))
+    starting = {ref: state[ref].item() for ref in stores}
+    ice_years = IceYears(data, data.ice) if data.ice and data.is_one_basin and data.bands.glacier_area.any() else None
     masses = OwnBalances(data, BalanceYears(data)).recorder()
     recorders = [each for each in (recorder, ice_years, masses) if each]
     output = engine.run_on(state, slice(0, 1), None, recorders).series
     broken = ~np.isfinite(output).all(axis=(0, 2))
     if broken.any():
         raise ArithmeticError(f"The simulation is not finite from {clock.dates[broken.argmax()]} on.")
-    values = {
-        ref: series[:, 0] * (clock.days if ref.variable.is_rate else 1.0)
-        for ref, series in zip(refs, output, strict=True)
-    }
+    values = dict(zip(refs, output[..., 0], strict=True))
+    for series in (series for ref, series in values.items() if ref.variable.is_rate):
+        series *= clock.days
     final_values = [{key: state.nodes[node.id][key][:, 0] for key in state.nodes[node.id].rows} for node in ours]
-    findings = list(review_start(network, member))
+    by_site: dict[str, list[Finding]] = {}
     for node, final in zip(ours, final_values, strict=True):
-        own = [ref for ref in refs if ref.node == node.id and ref.variable.column]
+        own = [node.ref(each.key) for each in node.variables.values() if each.column]
         counted = {ref.variable.column: values[ref][data.periods.after_warm_up] for ref in own}
-        parameters = node.kernel_inputs.parameters | member.seasonal_in(node.id, 0)
-        findings += node.spec.review(FinishedRun(node, parameters, final, counted))
+        parameters = node.kernel_inputs.parameters | member.seasonal_in(node, 0)
+        found = [*review_start(node, member), *node.spec.review(FinishedRun(node, parameters, final, counted))]
+        by_site.setdefault(node.site, []).extend(found)
+    findings = by_site.get("") or findings_by_site(by_site)
     states = [node.state_after(len(clock), final) for node, final in zip(ours, final_values, strict=True)]
     balance = water_balance({ref: values[ref] for ref in terms}, starting)
     sizes = [float(abs(values[ref]).max() if ref in starting else abs(values[ref]).sum()) for ref in terms]
@@ -78,6 +84,7 @@ def simulate_in_full(data: StudyData, member: Members, recorder: Recorder | None
     by_step = balance_by_step(terms, values, starting)
     return Simulation(
         series=named,
+        by_ref=values,
         starting={column: starting[ref] for column, ref in columns.items() if ref in starting},
         water_balance=balance,
         balance=by_step,

@@ -84,10 +84,10 @@ def for_sampling(data: StudyData, command: str) -> StudyData:
         raise InputError(f"{data.where('ranges')}: missing. Give the parameters that {command} is to vary.")
     nodes = []
     for node in data.network:
-        if any(each.section == node.id for each in data.ranges):
+        if any(node.takes(each.section, each.parameter.name) for each in data.ranges):
             node.check_can_vary()
-        held = {each.parameter.name: Seasonal.constant(each.value) for each in data.held if each.section == node.id}
-        nodes.append(node.with_parameters(held))
+        held = (each for each in data.held if node.takes(each.section, each.parameter.name))
+        nodes.append(node.with_parameters({each.parameter.name: Seasonal.constant(each.value) for each in held}))
     return dataclasses.replace(data, network=data.network.with_nodes(*nodes))
 
 

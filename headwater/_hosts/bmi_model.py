@@ -40,7 +40,7 @@ class BmiModel(StudyBmi):
 
     def initialize(self, config_file: str | os.PathLike[str] | None = None) -> None:
         """Read a study file. If it has problems, they are all raised at once and nothing changes."""
-        from headwater._study.assembly import set_up_for_host  # `import headwater` should not wait for numba
+        from headwater._study.hosted import set_up_for_host  # `import headwater` should not wait for numba
 
         config = self._read(config_file)
         network, warnings = set_up_for_host(config, self._allow_external)

@@ -5,7 +5,7 @@ from collections.abc import Iterator, Mapping
 import numpy as np
 import pandas as pd
 
-from headwater._ensemble.evaluation import step_years
+from headwater._ensemble.gauges import step_years
 from headwater._methods.prediction import calendar_mean
 from headwater._methods.scores import SCORES, score_series
 from headwater._results.parts import Part

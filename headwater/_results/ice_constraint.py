@@ -18,7 +18,8 @@ UNCONSTRAINED = (
 
 def by_observations(data: StudyData) -> bool:
     """For a study's own parameters. Its run is compared with these observations, and warns if it is far from them."""
-    return GlacierScorer(data).can_compare or bool(ProfileScorer(data).observed)
+    grounds = (data, *data.observed_sub_basins.values())
+    return any(GlacierScorer(each).can_compare or ProfileScorer(each).observed for each in grounds)
 
 
 def by_objectives(objectives: Iterable[str]) -> bool:

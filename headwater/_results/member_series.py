@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
-from headwater._engine.columns import result_columns
+from headwater._engine.columns import result_columns, site_columns
 from headwater._results.run_outputs import column_meaning
 from headwater._runtime import cf
 from headwater._study.data import StudyData
@@ -22,8 +22,10 @@ _DIMENSIONS = ("member", "time")
 
 class MemberSeries:
     def __init__(self, data: StudyData, variables: Sequence[str], labels: Any) -> None:
-        """Raises InputError unless `variables` are columns of the table `series`."""
+        """Raises InputError unless `variables` are columns of the table `series`, alone or after a node's name."""
         known = result_columns(data.network)
+        for site, own in site_columns(data.network).items():
+            known |= {f"{site}.{column}": ref for column, ref in own.items()}
         names = [variables] if isinstance(variables, str) else list(variables)
         unknown = [
             f"variables: {show(name)} is not a series. {suggest(name, known)}" for name in names if name not in known

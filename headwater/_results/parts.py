@@ -61,6 +61,8 @@ def make_result(provenance: Provenance, *parts: Part) -> Result:
         if text not in provenance.already_warned:
             warnings.warn(text, HeadwaterWarning, stacklevel=3)
     summary = {**head, "warnings": whole.warnings, "notes": whole.notes, **whole.entries}
+    if provenance.river:
+        summary.setdefault("network", provenance.river)
     summary["input_sha256"] = {**head["input_sha256"], **whole.lineage}
     summary |= {"tables": list(whole.tables), "files": list(whole.files)}
     if whole.maps is not None:

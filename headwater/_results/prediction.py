@@ -22,6 +22,8 @@ _MIN_COVERAGE = 0.85
 
 def with_prediction(data: StudyData, run: Part) -> Part:
     """`run` is what `run_outputs` gave."""
+    if not any(each is data.gauge for each in data.fitted_gauges):
+        return merged(run, Part(notes=["There is no prediction interval, since no gauge at the outlet was fitted."]))
     series, observed, months = run.tables["series"], data.scored_flow, month_numbers(data.clock.dates)
     fitted = data.periods.steps["calibration"] & ~np.isnan(observed)
     simulated = data.observed_spans.means(series.frame["discharge_m3s"].to_numpy())

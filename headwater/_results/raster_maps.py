@@ -28,6 +28,7 @@ class MapRecorder:
         self._years, firsts = np.unique(balance_years(data)[0], return_index=True)
         self._edges = [*firsts.tolist(), len(data.clock)]
         self.stops: Sequence[int] = self._edges
+        self.node = data.network.top.id
         self._maps = {each.name: np.empty((len(self._years), *raster.shape), np.float32) for each in self._layers}
         self._had_ice = np.zeros(len(data.bands), bool)
 

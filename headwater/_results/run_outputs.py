@@ -13,13 +13,14 @@ from headwater._results.evidence import evidence_outputs
 from headwater._results.flow_scores import flow_scores
 from headwater._results.glacier_years import glacier_outputs
 from headwater._results.parts import Part, merged
+from headwater._results.river import river_outputs
 from headwater._runtime.result_table import ResultTable
 from headwater._study.data import StudyData
 from headwater._summaries.summary import Entries
 from headwater_core.base.diagnostics import Finding
 from headwater_core.base.typing import Flags, Floats
 from headwater_core.component.members import Members, split_column
-from headwater_core.schema.shared import SOURCES
+from headwater_core.schema.shared import GIVEN_SOURCE, SOURCES
 from headwater_core.schema.variables import Variable
 
 OBSERVED_MEANING = ("m3 s-1", "Observed discharge")
@@ -29,7 +30,7 @@ _FIRST_COLUMNS = (
     "runoff_mm",
     "observed_m3s",
     "span_mean_m3s",
-    *(f"runoff_{source}_mm" for source in SOURCES),
+    *(f"runoff_{source}_mm" for source in (*SOURCES, GIVEN_SOURCE)),
 )
 
 
@@ -60,7 +61,8 @@ def run_outputs(data: StudyData, simulation: Simulation, constrained: bool) -> P
     for node in data.network:
         if shooting := node.kernel_inputs.shooting:
             factor = simulation.member.columns[f"{node.id}.{shooting.parameter}"][0]
-            notes.append(f"To arrive at {shooting.target}, {shooting.parameter} is {factor:.3f}.")
+            place = f" at {node.site}" if node.site else ""
+            notes.append(f"To arrive at {shooting.target}, {shooting.parameter} is {factor:.3f}{place}.")
     table = ResultTable(pd.DataFrame(series, index=date_index(data))[order], meanings)
     warnings = [finding.text for finding in simulation.findings]
     return merged(
@@ -69,6 +71,7 @@ def run_outputs(data: StudyData, simulation: Simulation, constrained: bool) -> P
         Part(entries, warnings=warnings, notes=notes),
         glacier_outputs(data, simulation, constrained),
         evidence_outputs(data, simulation),
+        river_outputs(data, simulation),
     )
 
 
@@ -81,6 +84,7 @@ def findings_of(data: StudyData, simulation: Simulation) -> list[Finding]:
 def _sources_percent(series: Mapping[str, Floats], steps: Flags) -> dict[str, float]:
     total = math.fsum(series["runoff_mm"][steps]) or math.nan
     columns = {source: f"runoff_{source}_mm" for source in SOURCES}
+    columns |= {GIVEN_SOURCE: given} if (given := f"runoff_{GIVEN_SOURCE}_mm") in series else {}
     return {
         source: 100 * math.fsum(series[column][steps]) / total if column in series else 0.0
         for source, column in columns.items()
@@ -94,19 +98,20 @@ def members_table(space: Space, frame: pd.DataFrame) -> ResultTable:
 
 def uncalibrated_warnings(data: StudyData, members: Members) -> list[str]:
     varied = {split_column(column)[0] for column in members.columns}
-    defaults = [
-        f"{node.id}.{name}"
+    known = data.given | varied
+    defaults = {
+        f"{node.id if node.spec.on_river else node.spec.name}.{name}": None
         for node in data.network
         for name in node.spec.needs_calibration
-        if name not in node.kernel_inputs.unsampled and f"{node.id}.{name}" not in data.given | varied
-    ]
+        if name not in node.kernel_inputs.unsampled and not known & {f"{node.id}.{name}", f"{node.spec.name}.{name}"}
+    }
     if not defaults:
         return []
     return [f"This run is uncalibrated: it uses defaults that were not made for this basin for {', '.join(defaults)}."]
 
 
 def overridden_warnings(data: StudyData) -> list[str]:
-    both = [each.name for each in data.ranges if each.name in data.given]
+    both = [each.name for each in data.ranges if each.name in data.given and "." not in each.section]
     if data.has_ranges or not both:
         return []
     return [

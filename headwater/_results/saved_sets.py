@@ -15,6 +15,7 @@ from headwater._results import doubts, ice_constraint
 from headwater._results.result import Result, open_result
 from headwater._results.stored import lineage
 from headwater._study.data import StudyData
+from headwater._study.keys.paths import OF_STRUCTURE
 from headwater._study.provenance import resolved_study
 from headwater._study.ranges import parameters_by_name
 from headwater._summaries.analysis import SAMPLE_KINDS
@@ -130,7 +131,7 @@ def members_from(data: StudyData, source: Any) -> tuple[Members, Any]:
 
 
 def _of_values(data: StudyData, members: Members) -> list[str]:
-    known = parameters_by_name([node.spec for node in data.network])
+    known = parameters_by_name(data.network.owners)
     found = {
         f"In the sets, {name}: {doubt}": None
         for column, values in members.columns.items()
@@ -159,16 +160,21 @@ def _too_few(summary: Summary) -> list[str]:
     ]
 
 
+def _section(study: Mapping[str, Any], owner: str) -> dict[str, Any]:
+    site, _, component = owner.rpartition(".")
+    return ((study.get("network", {}).get(site) or {}) if site else study).get(component) or {}
+
+
 def _differences(data: StudyData, summary: Summary, members: Members) -> list[str]:
     """Sets only fit the model that they were found for."""
     then, now = summary["study"], resolved_study(data)
     differing = [key for key in ("model", "step") if then.get(key) != now.get(key)]
-    for node in data.network:
-        name, varied = node.id, members.varied_in(node.id)
-        old, new = then.get(name) or {}, now.get(name) or {}
+    varied = {split_column(column)[0] for column in members.columns}
+    for name in (owner.name for owner in data.network.owners):
+        old, new = (_section(study, name) for study in (then, now))
         # A key that the sets' study lacks may be newer than they are. Its default then keeps the model as it was.
-        keys = [key for key in new | old if key not in varied and (key in old or f"{name}.{key}" in data.given)]
-        differing += [f"{name}.{key}" for key in keys if old.get(key) != new.get(key)]
+        keys = [key for key in new | old if key not in OF_STRUCTURE and (key in old or f"{name}.{key}" in data.given)]
+        differing += [f"{name}.{key}" for key in keys if old.get(key) != new.get(key) and f"{name}.{key}" not in varied]
     if not differing:
         return []
     return [f"The sets were found with other values of {', '.join(differing)}, and may not fit this study."]

@@ -1,7 +1,7 @@
 """A table of results, and its two stored forms: CSV for people, CF NetCDF for programs."""
 
 import re
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, TextIO, cast
@@ -38,6 +38,11 @@ class ResultTable:
         for offset, (name, values) in enumerate(columns.items(), start=list(frame.columns).index(after) + 1):
             frame.insert(offset, name, values)
         return ResultTable(frame, {**self.meanings, **meanings}, self.row)
+
+
+def stacked(tables: Sequence[ResultTable]) -> ResultTable:
+    """The rows of several that have the same columns."""
+    return ResultTable(pd.concat([each.frame for each in tables], ignore_index=True), tables[0].meanings)
 
 
 def write_csv(table: ResultTable, file: TextIO) -> None:

@@ -6,14 +6,13 @@ from headwater._engine.external.node import declare
 from headwater_core.base.clock import DATE_TYPES
 from headwater_core.component.chosen_inputs import takes_weather
 from headwater_core.component.coupling import short_name
-from headwater_core.component.inputs import Inputs, read_inputs
+from headwater_core.component.inputs import Inputs
 from headwater_core.component.instance import set_up
 from headwater_core.component.model import ModelSpec
 from headwater_core.component.network import Network
 from headwater_core.component.spec import ComponentSpec, load_spec
-from headwater_core.component.stray_water import stray_water
 from headwater_core.config.registration import installed
-from headwater_core.inputs.study_file import StudyConfig
+from headwater_core.inputs.study_file import NETWORK, StudyConfig
 from headwater_core.schema.shared import DISCHARGE_KEY
 from headwater_core.schema.variables import Role
 
@@ -80,6 +79,12 @@ class NetworkBuilder:
                 return Network()
         self._check_couplings(network)
         self._warn_of_unused()
+        bands, heeds_column = inputs.bands, self._leader and self._leader.by_sub_basin
+        if bands and len(set(bands.sub_basins or ())) > 1 and not heeds_column:
+            self._config.root.diagnostics.warn(
+                f"The column `sub_basin` of {bands.file_name} means nothing to {self._names[0]}, which takes all bands"
+                f" as one basin. To give each sub-basin its own snow, ice and flow, make it a node of a `{NETWORK}`."
+            )
         return network
 
     def _check_couplings(self, network: Network) -> None:
@@ -106,20 +111,9 @@ class NetworkBuilder:
     def _warn_of_unused(self) -> None:
         root = self._config.root
         unused = [name for name in self._specs if name in root and name not in self._names]
+        unused += [name for name in installed().river if name in root and not root.document.written_at]
         unused += [f"external.{name}" for name in root.section("external").data if name not in self._names]
         if "snow_cover" in root.section("forcing") and "snow_cover" not in self.files:
             unused.append("forcing.snow_cover")
         for name in unused:
             root.diagnostics.warn(f"`{name}` is not used by `model: {self._config.model}`.")
-
-
-def set_up_for_host(config: StudyConfig, allow_external: bool) -> tuple[Network, list[str]]:
-    """The network and the warnings. Any problems are raised together."""
-    diagnostics, builder = config.root.diagnostics, NetworkBuilder(config, allow_external, hosted=True)
-    inputs = read_inputs(config, builder.step, builder.files, [each.name for each in builder.ours], hosted=True)
-    builder.check(inputs)
-    diagnostics.raise_problems()
-    network = builder.set_up(inputs)
-    strays = stray_water(network, config.root)
-    diagnostics.raise_problems()
-    return network, [*(each.warning() for each in strays), *diagnostics.warnings]

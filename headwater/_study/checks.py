@@ -34,7 +34,7 @@ def implausible(inputs: Inputs, observed: Floats, first: Node) -> Iterator[str]:
     clock = forcing.clock
     yield from _elevations(inputs)
     if weather and "precip" in forcing:
-        yield from _volumes(inputs, weather, observed, first)
+        yield from implausible_volumes(inputs, weather, observed, first)
         if "tmean" in forcing:
             yield from _rain_alone(weather, forcing)
     if weather and "tmean" in forcing:
@@ -84,7 +84,7 @@ def _added_by_gradient(inputs: Inputs, first: Node) -> float:
     return max(12 * float(gradient.by_day().mean()) * (first.bands.mean_elevation - reference) / 100, 0.0)
 
 
-def _volumes(inputs: Inputs, weather: Weather, observed: Floats, first: Node) -> Iterator[str]:
+def implausible_volumes(inputs: Inputs, weather: Weather, observed: Floats, first: Node) -> Iterator[str]:
     assert inputs.bands
     clock, precip = inputs.forcing.clock, inputs.forcing["precip"]
     known = ~np.isnan(observed + precip)

@@ -27,16 +27,26 @@ def describe(data: StudyData) -> list[str]:
     ice = f", {bands.glacier_area.sum():,.4g} km² of it glacier" if bands.glacier_area.any() else ""
     low, high = bands.elevation.min(), bands.elevation.max()
     heights = f"at {low:g}" if low == high else f"from {low:g} to {high:g}"
+    chain = next(iter(data.network.sub_basins.values()), ())
     lines = [
-        f"Model: {', then '.join(node.spec.title for node in data.network)}.",
+        *([f"Model: {', then '.join(node.spec.title for node in chain)}."] if chain else []),
         f"Run: {len(clock):,} {clock.step}s from {clock.start} to {clock.end}{warm_up}.",
-        f"Basin: {bands.total_area:,.6g} km²{ice}, in {plural(len(bands), bands.noun)} {heights} m.",
+        f"Basin: {bands.total_area:,.6g} km²{ice}, in {plural(len(bands), bands.noun)} {heights} m."
+        if chain
+        else "There is no sub-basin, so depths are over 1 km²: a millimetre is 1,000 m³.",
     ]
+    if data.sites:
+        gauges = plural(sum(each.record is not None for each in data.gauges), "gauge")
+        counts = f"{plural(len(data.sites), 'node')}, with {plural(len(data.network.sub_basins), 'sub-basin')}"
+        lines.append(f"Network: {counts} and {gauges}. The outlet is {data.sites[-1].name}.")
     if config.restart:
         lines.append(f"The run starts from the state in {config.root.get('restart')}.")
     if data.network.has_external:
         lines.append("The water budget covers Headwater's own components only, and no state is saved.")
-    if (weather := data.inputs.weather) and PRECIP in weather:
+    if len({id(site.basin.weather) for site in data.sites if site.basin}) > 1:
+        yearly = np.average(data.forcing["precip"], weights=clock.days) * YEAR_LENGTH
+        lines.append(f"Weather: each sub-basin's own. Precipitation in the run averages {yearly:,.0f} mm a year.")
+    elif (weather := data.inputs.weather) and PRECIP in weather:
         at = "" if config.weather_elevation is None else f" at {config.weather_elevation:.5g} m"
         at = " for each zone" if config.zone_elevations else at
         yearly = np.average(data.forcing["precip"], weights=clock.days) * YEAR_LENGTH

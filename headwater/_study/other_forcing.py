@@ -6,8 +6,9 @@ from typing import Any
 
 import numpy as np
 
-from headwater._study.data import StudyData
+from headwater._study.data import StudyData, require_weather_alone
 from headwater._study.keys.documents import document_of
+from headwater._study.river.site import RiverInputs
 from headwater_core.base.clock import DAY, Clock, first_of_month
 from headwater_core.base.diagnostics import Diagnostics, InputError
 from headwater_core.base.seasons import month_numbers
@@ -56,8 +57,19 @@ def read_other_forcing(data: StudyData, entry: Any, needed: Clock, last: np.date
     if data.inputs.snow_cover:
         data.inputs.snow_cover.check_covers(clock, diagnostics)
     diagnostics.raise_problems()
-    forcing = replace(data.inputs, clock=clock, weather=weather).forcing
+    inputs = replace(data.inputs, clock=clock, weather=weather)
+    forcing = _on_river(data, inputs, clock) if isinstance(inputs, RiverInputs) else inputs.forcing
     return forcing, [*diagnostics.warnings, *_departures(forcing, data.forcing, names)]
+
+
+def _on_river(data: StudyData, inputs: RiverInputs, clock: Clock) -> Forcing:
+    """The table is the whole basin's mean, from which each sub-basin departs as it usually does in that month."""
+    require_weather_alone(data, "a run under other weather")
+    inputs = replace(inputs, basins={})
+    for name, own in inputs.given_flows.items():
+        if any(np.isnan(each).any() for each in own.values.values()):
+            raise InputError(f"weather: the flow that is given at {name} has gaps from {clock.start} to {clock.end}.")
+    return replace(inputs.forcing, patterns={**inputs.forcing.patterns, **data.forcing.usual_patterns(clock)})
 
 
 def _departures(forcing: Forcing, own: Forcing, names: set[str]) -> Iterator[str]:

@@ -10,12 +10,15 @@ import pandas as pd
 from headwater._study.data import StudyData
 from headwater._study.describe import describe
 from headwater._study.keys.documents import StudyFile
+from headwater._summaries.run import NodeSummary
 from headwater._summaries.summary import RESULT_FORMAT, Head, ScoredYears
 from headwater_core import __version__
 from headwater_core.base.clock import years_later
 from headwater_core.base.files import ReadLog
 from headwater_core.base.source_digest import source_digest
+from headwater_core.component.model import Node
 from headwater_core.inputs.study_file import STUDY_FORMAT
+from headwater_core.schema.river import INFLOW
 
 
 def resolved_study(data: StudyData, seed: int | None = None) -> dict[str, Any]:
@@ -26,13 +29,13 @@ def resolved_study(data: StudyData, seed: int | None = None) -> dict[str, Any]:
         **written,
         "format": STUDY_FORMAT,
         "name": config.name,
-        "model": written.get("model") or config.model,
+        "model": written.get("model") or config.model or None,
         "start": str(clock.start),
         "end": str(clock.end),
         "step": clock.step,
         "warm_up_years": config.warm_up_years,
         "seed": config.seed if seed is None else seed,
-        "basin": {**written["basin"], "water_year_start": config.water_year_start},
+        "basin": {**(written.get("basin") or {}), "water_year_start": config.water_year_start},
         "ranges": {each.name: each.as_written() for each in data.ranges},
         "glue": data.glue.as_written() | data.sub_periods.as_written(),
         "strategies": data.strategies.as_written(),
@@ -42,15 +45,40 @@ def resolved_study(data: StudyData, seed: int | None = None) -> dict[str, Any]:
     }
     if priors := data.priors.as_written(data.ranges):
         study["priors"] = priors
-    for node in (node for node in data.network if not node.is_external):
-        values = {name: value.as_written() for name, value in node.kernel_inputs.parameters.items()}
-        values |= node.kernel_inputs.options
-        study[node.id] = {
-            name: value
-            for name, value in values.items()
-            if value is not None and name not in node.kernel_inputs.inactive_parameters
-        }
+    for nodes in zip(*data.network.sub_basins.values(), strict=True):
+        if not nodes[0].is_external:
+            study[nodes[0].spec.name] = _shared_values(nodes, written.get(nodes[0].spec.name) or {})
     return study
+
+
+def _shared_values(nodes: Sequence[Node], written: Mapping[str, Any]) -> dict[str, Any]:
+    """Of one component, in each sub-basin. A value on which they differ is left as it was written."""
+    found: dict[str, list[Any]] = {}
+    for own in (node.kernel_inputs for node in nodes):
+        values = {name: value.as_written() for name, value in own.parameters.items()} | own.options
+        for name in values.keys() - own.inactive_parameters.keys() - own.own_parameters:
+            found.setdefault(name, []).append(values[name])
+    agreed = {name: each[0] if each.count(each[0]) == len(each) else written.get(name) for name, each in found.items()}
+    names = (*nodes[0].kernel_inputs.parameters, *nodes[0].kernel_inputs.options)
+    return {name: agreed[name] for name in names if agreed.get(name) is not None}
+
+
+def river_plan(data: StudyData) -> dict[str, NodeSummary]:
+    """What every result says of a network, and a report draws."""
+    gauges = [each for each in data.gauges if each.record]
+    return {
+        site.name: {
+            "to": site.to or None,
+            "structure": site.structure or None,
+            "diverts_to": site.diverts_to or None,
+            "area_km2": site.area_km2,
+            "catchment_km2": site.catchment_km2,
+            "has_inflow": INFLOW in site.river.flows,
+            "observed": [each.kind for each in gauges if each.site == site.name],
+            "validation_only": any(not each.is_fitted for each in gauges if each.site == site.name),
+        }
+        for site in data.sites
+    }
 
 
 def study_file(data: StudyData, keys: Mapping[str, Any], name: str, comment: str) -> StudyFile:
@@ -64,6 +92,7 @@ class Provenance(NamedTuple):
     """The files that were read, which a result may never replace."""
     already_warned: tuple[str, ...] = ()
     first_warnings: tuple[str, ...] = ()
+    river: Mapping[str, NodeSummary] = {}
 
 
 def study_provenance(data: StudyData, command: str, seed: int | None = None) -> Provenance:
@@ -78,7 +107,7 @@ def study_provenance(data: StudyData, command: str, seed: int | None = None) -> 
     latitude, longitude = config.place.centre or (config.latitude, None)
     head["place"] = {"latitude": latitude, "longitude": longitude}
     head["notes"] = [*describe(data), *head["notes"]]
-    return Provenance(head, tuple(document.digests), data.warnings_at_load, data.stray_water)
+    return Provenance(head, tuple(document.digests), data.warnings_at_load, data.stray_water, river_plan(data))
 
 
 def files_provenance(

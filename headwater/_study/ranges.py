@@ -8,7 +8,7 @@ import numpy as np
 from headwater_core.base.diagnostics import show
 from headwater_core.base.seasons import YEAR_DAYS
 from headwater_core.base.typing import Floats
-from headwater_core.component.model import ModelSpec
+from headwater_core.component.model import KernelInputs, ModelSpec
 from headwater_core.component.network import Network
 from headwater_core.config.section import Section, is_number
 from headwater_core.inputs.study_file import StudyConfig
@@ -78,9 +78,7 @@ def read_ranges(config: StudyConfig, chain: Sequence[ModelSpec], step: str) -> l
     section = config.root.section("ranges").allow([*known, KEEP_DEFAULTS])
     ranges = {each.name: each for each in _read_section(section, known)}
     if (keeps := section.flag(KEEP_DEFAULTS)) or not section.data.keys() - {KEEP_DEFAULTS}:
-        defaults = _read_section(config.defaults_section("ranges"), known) or [
-            _default_range(owner, parameter, step) for owner, parameter in known.values() if parameter.range
-        ]
+        defaults = default_ranges(config, [part for part in chain if "." not in part.name], step)
         written = {each.name: config.root.section(each.section).get(each.parameter.name) for each in defaults}
         fixed = {
             name: _numbers(value)
@@ -97,6 +95,13 @@ def read_ranges(config: StudyConfig, chain: Sequence[ModelSpec], step: str) -> l
                 each.name, f"{show(each.above)} must be a plain range here that ends at or below {each.high:g}."
             )
     return [ranges[name] for name in known if name in ranges]
+
+
+def default_ranges(config: StudyConfig, chain: Sequence[ModelSpec], step: str) -> list[Range]:
+    known = parameters_by_name(chain)
+    return _read_section(config.defaults_section("ranges"), known) or [
+        _default_range(owner, parameter, step) for owner, parameter in known.values() if parameter.range
+    ]
 
 
 def ranges_in(config: StudyConfig, written: object, chain: Sequence[ModelSpec]) -> list[Range]:
@@ -153,13 +158,8 @@ def _read_range(section: Section, name: str, owner: str, parameter: Parameter) -
     return None if faults else Range(owner, parameter, float(ends[0]), float(ends[1]), "log" in words, "".join(above))
 
 
-def _that_apply(ranges: Sequence[Range], network: Network) -> list[Range]:
-    options = {node.id: node.kernel_inputs.options for node in network}
-    return [
-        each
-        for each in ranges
-        if not (needed := each.parameter.only_with) or options.get(each.section, {}).get(needed[0]) == needed[1]
-    ]
+def _applies(each: Range, own: KernelInputs) -> bool:
+    return not (needed := each.parameter.only_with) or own.options.get(needed[0]) == needed[1]
 
 
 def usable_defaults(root: Section, ranges: Sequence[Range], network: Network) -> tuple[list[Range], list[Held]]:
@@ -167,32 +167,35 @@ def usable_defaults(root: Section, ranges: Sequence[Range], network: Network) ->
 
     A default range of one value holds the parameter there, or at the value that the study gives it.
     """
-    inputs, given = {node.id: node.kernel_inputs for node in network}, root.section("ranges")
-    kept, held = [], []
+    given, kept, held = root.section("ranges"), [], []
     for each in ranges:
-        name, own = each.parameter.name, inputs[each.section]
-        if each.name in given:
+        name, takers = each.parameter.name, network.taking(each.section, each.parameter.name)
+        inputs = [e.kernel_inputs for e in takers if name not in e.kernel_inputs.inactive_parameters]
+        inputs = [own for own in inputs if _applies(each, own)]
+        holding = [value for own in inputs if (value := own.unsampled.get(name)) is not None]
+        if each.name in given or "." in each.section:
             kept.append(each)
-        elif name in own.inactive_parameters or not _that_apply([each], network):
+        elif not inputs:
             continue
         elif each.low == each.high:
-            values = own.parameters[name].values if name in root.section(each.section) else (each.low,)
+            values = inputs[0].parameters[name].values if name in root.section(each.section) else (each.low,)
             held += [Held(each.section, each.parameter, values[0])] if len(values) == 1 else []
-        elif name not in own.unsampled:
+        elif holding:
+            held.append(Held(each.section, each.parameter, holding[0]))
+        elif any(name not in own.unsampled for own in inputs):
             kept.append(each)
-        elif (value := own.unsampled[name]) is not None:
-            held.append(Held(each.section, each.parameter, value))
     names = {each.name for each in kept}
     return [each if each.above in names else replace(each, above="") for each in kept], held
 
 
 def check_usable(root: Section, ranges: Sequence[Range], network: Network) -> None:
-    for node in network:
-        for each in (each for each in ranges if each.section == node.id):
-            sizes = np.full(YEAR_DAYS, max(abs(each.low), abs(each.high)))
-            if not _that_apply([each], network):
-                root.section("ranges").problem(
-                    each.name, f"it only counts with `{': '.join(each.parameter.only_with or ())}`."
-                )
-            elif reason := node.kernel_inputs.why_not(each.parameter.name, sizes):
-                root.section("ranges").problem(each.name, reason)
+    section = root.section("ranges")
+    for each in ranges if network else ():
+        sizes = np.full(YEAR_DAYS, max(abs(each.low), abs(each.high)))
+        inputs = [node.kernel_inputs for node in network.taking(each.section, each.parameter.name)]
+        if not inputs:
+            section.problem(each.name, "no sub-basin shares it: each has its own, or no use for it. Remove it.")
+        elif not any(_applies(each, own) for own in inputs):
+            section.problem(each.name, f"it only counts with `{': '.join(each.parameter.only_with or ())}`.")
+        for reason in filter(None, (own.why_not(each.parameter.name, sizes) for own in inputs if _applies(each, own))):
+            section.problem(each.name, reason)

@@ -1,19 +1,22 @@
 """Reading a study and its files, and checking them in full."""
 
 import os
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from typing import NamedTuple
 
 import numpy as np
 
-from headwater._readers.observations.glacier_area import read_glacier_area
-from headwater._readers.observations.mass_balance import read_mass_balance
-from headwater._readers.observations.snow import read_snow
 from headwater._runtime.progress import bar_if_slow
 from headwater._study.assembly import NetworkBuilder
 from headwater._study.checks import implausible
 from headwater._study.data import StudyData
+from headwater._study.observations import gauge_of, observed_by_step, read_evidence
 from headwater._study.priors import Priors, read_priors, within_ranges
 from headwater._study.ranges import check_usable, read_ranges, usable_defaults
+from headwater._study.river.ranges import with_own_ranges
+from headwater._study.river.reading import RiverReader
+from headwater._study.river.review import review_river
+from headwater._study.river.site import Evidence, Site, joined
 from headwater._study.settings.analysis import (
     read_attribution_settings,
     read_calibration_settings,
@@ -30,18 +33,27 @@ from headwater._study.settings.glue import (
     read_sub_period_settings,
 )
 from headwater_core.base.files import no_bar
-from headwater_core.base.typing import Floats
 from headwater_core.component.engine import Engine
 from headwater_core.component.inputs import Inputs, read_inputs
-from headwater_core.component.model import VariableRef
+from headwater_core.component.model import ModelSpec, VariableRef
 from headwater_core.component.network import Gauge, Network
 from headwater_core.component.stray_water import Stray, stray_water
-from headwater_core.config.periods import describe_years
 from headwater_core.config.section import Section
 from headwater_core.config.yaml_file import Document
-from headwater_core.inputs.discharge import ObservedSpans
-from headwater_core.inputs.study_file import read_config
+from headwater_core.inputs.study_file import NETWORK, StudyConfig, read_config
 from headwater_core.schema.shared import DISCHARGE_KEY
+
+
+class _Basin(NamedTuple):
+    """What is read of one basin, or of a whole network."""
+
+    inputs: Inputs
+    network: Network
+    gauges: Sequence[Gauge]
+    evidence: Evidence
+    sites: Sequence[Site]
+    of_water: Callable[[], list[str]]
+    """The warnings about stray water. Call it once no problem has been found."""
 
 
 def read_study(
@@ -49,66 +61,96 @@ def read_study(
 ) -> StudyData:
     config = read_config(study, no_bar if quiet else bar_if_slow)
     root, diagnostics = config.root, config.root.diagnostics
-    builder = NetworkBuilder(config, allow_external)
-    files = builder.files | {"weather", "discharge"}
-    inputs = read_inputs(config, builder.step, files, [component.name for component in builder.ours])
-    builder.check(inputs)
-    can_set_up = not diagnostics.blocked  # so that one round reports all that it can
-    mass_balance = read_mass_balance(root.section("observed"), inputs.bands)
-    glacier_area = read_glacier_area(root.section("observed"))
-    snow = read_snow(root.section("observed"), inputs.bands, inputs.clock, config.place)
-    chain = builder.specs()
-    ranges = read_ranges(config, chain, builder.step or "day") if chain else []
+    chain, step, set_up = _read_river(config) if NETWORK in root.data else _read_basin(config, allow_external)
+    ranges = read_ranges(config, chain, step) if chain else []
     priors = read_priors(config, chain) if chain else Priors({})
-    step = builder.step or "day"
-    settings = (
-        read_sub_period_settings(root, ranges, step),
-        read_glue_settings(root),
-        read_strategy_settings(root, step),
-        read_sensitivity_settings(root),
-        read_calibration_settings(config),
-        read_attribution_settings(root),
-        read_study_climate(config),
-        read_project_settings(root, step),
-        read_forecast_settings(config),
-        read_hindcast_settings(root),
-    )
-    observed = _observed_discharge(inputs)
-    if not can_set_up:
-        diagnostics.raise_problems()
+    glue = read_sub_period_settings(root, ranges, step), read_glue_settings(root), read_strategy_settings(root, step)
+    analyses = read_sensitivity_settings(root), read_calibration_settings(config), read_attribution_settings(root)
+    climate, project = read_study_climate(config), read_project_settings(root, step)
+    forecasts = read_forecast_settings(config), read_hindcast_settings(root)
+    inputs, network, gauges, evidence, sites, stray_warnings = set_up()
 
     assert inputs.clock and inputs.periods
-    network = builder.set_up(inputs)
+    if sites:
+        ranges, priors = with_own_ranges(config, network, ranges, priors)
+        climate = read_study_climate(inputs.config)  # only now is the basin's place known
     ranges, held = usable_defaults(root, ranges, network) if network else (ranges, [])
     check_usable(root, ranges, network)
     priors = within_ranges(config, priors, ranges)
-    for warning in implausible(inputs, observed, network.top) if network else ():
-        diagnostics.warn(warning)
-    strays = stray_water(network, root)
     diagnostics.raise_problems()
-    of_water = tuple(each.warning(_totals(inputs, network, each)) for each in strays)
-    if inputs.weather:
-        inputs.weather.mention_ignored(inputs.clock)
-    spans = inputs.discharge.spans(inputs.clock) if inputs.discharge else ObservedSpans()
+    of_water = tuple(stray_warnings())
+    for weather in (each.weather for each in (inputs, *(site.basin for site in sites)) if each and each.weather):
+        weather.mention_ignored(inputs.clock)
     return StudyData(
         inputs,
         inputs.forcing,
         inputs.periods,
         network,
-        (Gauge(network.outlet.ref(DISCHARGE_KEY), observed, spans),),
-        mass_balance,
-        glacier_area,
-        snow,
+        tuple(gauges),
+        tuple(sites),
+        *evidence,
         ranges,
         held,
         priors,
         "ranges" in root,
-        _given(root, [component.name for component in builder.ours]),
-        *settings,
+        _given(root, network),
+        *glue,
+        *analyses,
+        climate,
+        project,
+        *forecasts,
         (*of_water, *diagnostics.warnings),
         of_water,
         allow_external,
     )
+
+
+def _read_basin(config: StudyConfig, allow_external: bool) -> tuple[list[ModelSpec] | None, str, Callable[[], _Basin]]:
+    """The setting up comes last, so that one round reports all that it can."""
+    root, builder = config.root, NetworkBuilder(config, allow_external)
+    files = builder.files | {"weather", "discharge"}
+    inputs = read_inputs(config, builder.step, files, [component.name for component in builder.ours])
+    builder.check(inputs)
+    can_set_up = not root.diagnostics.blocked
+    evidence, observed = read_evidence(inputs), observed_by_step(inputs.discharge, inputs)
+
+    def set_up() -> _Basin:
+        if not can_set_up:
+            root.diagnostics.raise_problems()
+        network = builder.set_up(inputs)
+        for warning in implausible(inputs, observed, network.top) if network else ():
+            root.diagnostics.warn(warning)
+        strays, outlet = stray_water(network, root), network.nodes[-1:]
+        refs = [node.ref(DISCHARGE_KEY) for node in outlet if DISCHARGE_KEY in node.variables]
+        gauges = [gauge_of(ref, inputs.discharge, inputs, is_strict=True) for ref in refs]
+        return _Basin(
+            inputs, network, gauges, evidence, (), lambda: [e.warning(_totals(inputs, network, e)) for e in strays]
+        )
+
+    return builder.specs(), builder.step or "day", set_up
+
+
+def _read_river(config: StudyConfig) -> tuple[list[ModelSpec] | None, str, Callable[[], _Basin]]:
+    reader, diagnostics = RiverReader(config), config.root.diagnostics
+    can_set_up = not diagnostics.blocked
+
+    def set_up() -> _Basin:
+        if not can_set_up:
+            diagnostics.raise_problems()
+        network, sites, strays = reader.set_up()
+        if diagnostics.blocked:
+            diagnostics.raise_problems()
+        gauges = reader.gauges(network, sites)
+        inputs, basins = joined(config, sites, gauges[-1].record), [site for site in sites if site.basin]
+        evidence = basins[0].evidence if len(basins) == 1 else read_evidence(inputs)
+        if len(basins) != 1 and (whole := evidence.mass_balance) and (whole.by_elevation or whole.of_glaciers):
+            config.root.section("observed").problem(
+                "mass_balance", "give balances by elevation or by glacier under the sub-basin that they describe."
+            )
+        review_river(config, network, sites, gauges)
+        return _Basin(inputs, network, gauges, evidence, sites, lambda: strays)
+
+    return reader.specs(), reader.step or "day", set_up
 
 
 def _totals(inputs: Inputs, network: Network, stray: Stray) -> dict[VariableRef | None, float]:
@@ -120,25 +162,9 @@ def _totals(inputs: Inputs, network: Network, stray: Stray) -> dict[VariableRef 
     return dict(zip(stray.refs, totals.tolist(), strict=True)) if np.isfinite(totals).all() else {}
 
 
-def _given(root: Section, components: Sequence[str]) -> frozenset[str]:
-    sections = {name: root.section(name) for name in components}
-    return frozenset(f"{name}.{key}" for name, section in sections.items() for key in section.data if key in section)
-
-
-def _observed_discharge(inputs: Inputs) -> Floats:
-    clock, periods, discharge, root = inputs.clock, inputs.periods, inputs.discharge, inputs.config.root
-    if clock is None or periods is None or discharge is None:
-        return np.full(len(clock) if clock else 0, np.nan)
-    observed = discharge.by_step(clock)
-    for period, steps in periods.steps.items():
-        if steps.any() and np.isnan(observed[steps]).all() and not discharge.has_problems:
-            text = (
-                f"{discharge.file_name}, which is from {discharge.span[0]} to {discharge.span[1]}, has"
-                f" no complete {clock.step} of observations in the {period} years"
-                f" ({describe_years(periods.years(period))})."
-            )
-            if period in inputs.config.years:
-                root.section("periods").problem(period, f"{text} Choose years that have some.")
-            else:
-                root.diagnostics.warn(f"{text} There will be no scores.")
-    return observed
+def _given(root: Section, network: Network) -> frozenset[str]:
+    ours = [node for node in network if not node.is_external]
+    sections = {node.spec.name: root.section(node.spec.name) for node in ours}
+    shared = (f"{name}.{key}" for name, section in sections.items() for key in section.data if key in section)
+    sections = {e.id: root.section(NETWORK).section(e.site).section(e.spec.name) for e in ours if e.site}
+    return frozenset([*shared, *(f"{name}.{key}" for name, section in sections.items() for key in section.data)])

@@ -54,6 +54,26 @@ class GlacierSummary(TypedDict):
     compared_areas: NotRequired[list[ComparedArea]]
 
 
+class NodeSummary(TypedDict, total=False):
+    """A node of a network. Every result has the keys down to `validation_only`, and a simulation adds the others."""
+
+    to: str | None
+    structure: str | None
+    diverts_to: str | None
+    area_km2: float
+    catchment_km2: float
+    has_inflow: bool
+    observed: list[str]
+    validation_only: bool
+    means: dict[str, float]
+    """After the warm-up, by the column of the table `nodes`."""
+    sources_percent: dict[str, float]
+    scores: dict[str, dict[str, float]]
+    """Of its discharge, by period. Any other observation has such a key too, like `level_scores`."""
+    glacier: GlacierSummary
+    evidence: dict[str, float]
+
+
 class TraceSummary(TypedDict):
     where: str
     groups: dict[str, str]

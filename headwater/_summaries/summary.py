@@ -6,7 +6,7 @@ from headwater._summaries.analysis import AttributionSummary, CalibrationSummary
 from headwater._summaries.climate import CorrectionSummary, ProjectionSummary, SelectionSummary
 from headwater._summaries.files import BandsSummary, BatchSummary, OutlineSummary, SnowCoverSummary
 from headwater._summaries.forecast import ForecastSummary, HindcastSummary
-from headwater._summaries.run import GlacierSummary, TraceSummary, WaterBalance
+from headwater._summaries.run import GlacierSummary, NodeSummary, TraceSummary, WaterBalance
 from headwater._summaries.uncertainty import GlueSummary, PredictionScores, SensitivitySummary, StrategiesSummary
 
 RESULT_FORMAT = 1
@@ -50,6 +50,10 @@ class Entries(TypedDict, total=False):
     """The ends between which 90 % of a sample's sets lie."""
     trend_mm_per_year: dict[str, float]
     glacier: GlacierSummary
+    network: dict[str, NodeSummary]
+    """Each node after those upstream."""
+    place_in_network: dict[str, str]
+    """The `node` that a forecast or a projection is of, and its `flow`: inflow or discharge."""
     trace: TraceSummary
     glue: GlueSummary
     strategies: StrategiesSummary

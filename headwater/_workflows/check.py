@@ -10,6 +10,7 @@ from headwater._results.result import Result
 from headwater._results.run_outputs import OBSERVED_MEANING, column_meaning, date_index
 from headwater._runtime.result_table import ResultTable
 from headwater._study.data import StudyData
+from headwater._study.display import forcing_table
 from headwater._study.provenance import study_provenance
 from headwater._study.study import Study, data_of
 from headwater_core.base.clock import SECOND, Clock
@@ -49,7 +50,10 @@ def check(study: Study) -> Result:
     data = data_of(study)
     node = data.network.top
     columns, meanings = {}, {}
-    for variable in node.having(Role.INPUT):
+    if not data.is_one_basin:
+        columns = {str(name): each.to_numpy() for name, each in forcing_table(data).items()}
+        meanings = {name: ("degC" if name.endswith("_c") else "mm", "Mean of the sub-basins") for name in columns}
+    for variable in node.having(Role.INPUT) if data.is_one_basin else ():
         values = node.kernel_inputs.series.get(variable.key)
         if values is None:
             continue
@@ -67,8 +71,10 @@ def check(study: Study) -> Result:
 
 
 def _marks(data: StudyData) -> Iterator[tuple[str, str, str, str]]:
-    weather, discharge = data.inputs.weather, data.inputs.discharge
-    for variable in (*(weather.used if weather else ()), *([discharge.variable] if discharge else ())):
+    weathers = [each.weather for each in (data.inputs, *(site.basin for site in data.sites)) if each and each.weather]
+    discharge = data.inputs.discharge
+    used = [variable for weather in {id(each): each for each in weathers}.values() for variable in weather.used]
+    for variable in (*used, *([discharge.variable] if discharge else ())):
         for each in in_run(variable.suspects, data.clock):
             yield variable.column.header, each.kind, str(each.first), str(each.last)
         for number in range(len(variable.records)) if variable.fillings else ():

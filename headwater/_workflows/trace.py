@@ -17,7 +17,7 @@ from headwater._study.data import StudyData
 from headwater._study.provenance import study_provenance
 from headwater._study.study import Study, data_of
 from headwater._summaries.run import TraceSummary
-from headwater_core.base.diagnostics import InputError, show
+from headwater_core.base.diagnostics import InputError, show, suggest
 from headwater_core.base.typing import Floats
 from headwater_core.base.units import column_suffix
 from headwater_core.bmi.stepper import Stepper
@@ -26,7 +26,12 @@ from headwater_core.schema.variables import BANDS, SCALAR, Role, Variable
 
 
 def trace(
-    study: Study, start: str | datetime.date | None = None, steps: int = 5, band: str | int | None = None
+    study: Study,
+    start: str | datetime.date | None = None,
+    steps: int = 5,
+    band: str | int | None = None,
+    *,
+    node: str | None = None,
 ) -> Result:
     """Show the parameters, inputs, fluxes, stores and water budget of a few time steps.
 
@@ -40,6 +45,8 @@ def trace(
         How many steps to show.
     band : str or int, optional
         A zone's name, or a band's row counted from 1. The default is the whole basin.
+    node : str, optional
+        In a network, the node to show. The default is the outlet.
 
     Returns
     -------
@@ -53,18 +60,27 @@ def trace(
     >>> trace.index.strftime("%d %B").tolist()
     ['01 June', '02 June', '03 June']
     """
-    return trace_study(data_of(study), start, steps, band, lambda: None)
+    return trace_study(data_of(study), start, steps, band, node, lambda: None)
 
 
 def trace_study(
-    data: StudyData, start: object, steps: int, band: str | int | None, on_arrival: Callable[[], None]
+    data: StudyData, start: object, steps: int, band: str | int | None, site: str | None, on_arrival: Callable[[], None]
 ) -> Result:
     """`on_arrival` is called just before the first traced step."""
+    names = [each.name for each in data.sites]
+    if site is not None and str(site) not in names:
+        remedy = suggest(site, names) if names else "This study has no `network`."
+        raise InputError(f"There is no node {show(site)}. {remedy}")
+    whole, site = data, "".join(names[-1:]) if site is None else str(site)
+    data = data.at(site) if site else data
+    if band is not None and data.sites and data.sites[-1].basin:
+        data = data.sub_basin(data.sites[-1])
     ours = [node.id for node in itertools.takewhile(lambda node: not node.is_external, data.network)]
     first, row = _first_step(data, start), _band_row(data, band)
     if not isinstance(steps, Integral) or steps < 1:
         raise InputError(f"steps is {show(steps)}. Give a whole number of at least 1.")
-    shown = [_View(data.network[name], row) for name in ours if row is None or BANDS in data.network[name].grid_sizes]
+    here = [data.network[name] for name in ours if data.network[name].site == site]
+    shown = [_View(node, row) for node in here if row is None or BANDS in node.grid_sizes]
     if not shown:
         raise InputError(
             "There is nothing to trace: it takes one of our components first in the chain, and one on bands for `band`."
@@ -84,13 +100,13 @@ def trace_study(
     index = pd.DatetimeIndex(data.clock.dates[first:last].astype("M8[s]"), name="date")
     frame = pd.DataFrame({column: values for view in shown for column, values in view.values.items()}, index)
     summary: TraceSummary = {
-        "where": "the basin" if row is None else f"band {row + 1}, at {data.bands.elevation[row]:g} m",
+        "where": (site or "the basin") if row is None else f"band {row + 1}, at {data.bands.elevation[row]:g} m",
         "groups": {column: group for view in shown for column, group in view.groups.items()},
     }
     meanings = {column: meaning for view in shown for column, meaning in view.meanings.items()}
     warnings = [text for view in shown for text in view.warnings[:1]]
     return make_result(
-        study_provenance(data, "trace"), Part({"trace": summary}, {"trace": ResultTable(frame, meanings)}, warnings)
+        study_provenance(whole, "trace"), Part({"trace": summary}, {"trace": ResultTable(frame, meanings)}, warnings)
     )
 
 
@@ -136,7 +152,7 @@ class _View:
         self._days = float(node.clock.days[step])
         variables = [each for each in node.having(Role.INPUT, Role.OUTPUT, Role.STATE) if each.host_grid == grid]
         stores = [each for each in variables if each.role is Role.STATE and not each.share_of]
-        (storage,) = (each for each in variables if each.budget == "stored")
+        storage = next((each for each in variables if each.budget == "stored"), None)
         for parameter in node.spec.parameters:
             self._add("parameters", parameter.name, before[parameter.name][0], parameter.units, parameter.description)
         for group, shown, arrays, ending in (
@@ -152,8 +168,8 @@ class _View:
             side: sum(self._value(e, before if e.role is Role.INPUT else after) for e in variables if e.budget == side)
             for side in ("in", "out")
         }
-        storage_before = self._value(storage, before)
-        change = self._value(storage, after) - storage_before
+        storage_before, storage_after = (self._value(storage, each) if storage else 0.0 for each in (before, after))
+        change = storage_after - storage_before
         residual = totals["in"] - totals["out"] - change
         self.warnings += check_closure(
             residual, [*totals.values(), storage_before], f"{node.id} on {node.clock.dates[step]}"
@@ -161,7 +177,7 @@ class _View:
         for key, value, description in (
             ("in", totals["in"], "Total water input"),
             ("out", totals["out"], "Total water output"),
-            ("storage_before", storage_before, storage.description),
+            ("storage_before", storage_before, storage.description if storage else "It holds no water"),
             ("storage_change", change, "Change in storage"),
             ("residual", residual, "Water balance residual: input − output − change in storage"),
         ):

@@ -15,6 +15,7 @@ ICE_MM_PER_M = 900.0
 """The water in a metre of ice."""
 _MM_KM2_IN_A_DAY_OF_ONE_M3S = 86.4
 MM_KM2_PER_DAY_IN_M3S = 1 / _MM_KM2_IN_A_DAY_OF_ONE_M3S
+HM3_PER_M3S_DAY = SECONDS_PER_DAY / 1e6
 
 _TIME_WORDS = {"day": "d", "hour": "h", "hr": "h", "minute": "min", "second": "s", "sec": "s", "seg": "s"}
 _DAYS = {"d": 1.0, "h": 1 / 24, "min": 1 / 1440, "s": 1 / SECONDS_PER_DAY}
@@ -32,6 +33,8 @@ _DISPLAY_UNITS = {
     "d": "days",
     "d-1": "per day",
     "m3 s-1": "m³/s",
+    "hm3": "hm³",
+    "km2": "km²",
     "mm d-1": "mm a day",
     "mm h-1": "mm an hour",
     "mm month-1": "mm a month",
@@ -141,6 +144,11 @@ BALANCE = Quantity(
 )
 LENGTH = Quantity("m", _scaled({"m": 1, "km": 1000, "ft": 0.3048, "meters": 1, "metres": 1, "feet": 0.3048}))
 AREA = Quantity("km²", _scaled({"km2": 1, "m2": 1e-6, "ha": 0.01, "sqkm": 1, "mi2": 1.609344**2}))
+VOLUME = Quantity(
+    "hm³",
+    _scaled({name: m3 / 1e6 for name, m3 in (_LARGE_VOLUMES_IN_M3 | {"m3": 1, "km3": 1e9, "MCM": 1e6}).items()})
+    | _scaled({"af": _LARGE_VOLUMES_IN_M3["acre-ft"] / 1e6, "kaf": _LARGE_VOLUMES_IN_M3["acre-ft"] / 1e3}),
+)
 FRACTION = Quantity("", _scaled({"fraction": 1, "1": 1, "0-1": 1, "percent": 0.01, "%": 0.01, "pct": 0.01}))
 COUNT = Quantity("", {"1": Unit(1.0)})
 _VOLUME_FLOW = Quantity(
@@ -170,7 +178,7 @@ def flow(area_km2: float) -> Quantity:
     return Quantity("m³/s", _VOLUME_FLOW.spellings | depths | _scaled(specific, "day"), "day")
 
 
-_ALL = (TEMPERATURE, DEPTH, BALANCE, LENGTH, AREA, FRACTION, flow(1))
+_ALL = (TEMPERATURE, DEPTH, BALANCE, LENGTH, AREA, VOLUME, FRACTION, flow(1))
 
 
 def is_unit(text: str) -> bool:

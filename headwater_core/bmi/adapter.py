@@ -231,7 +231,7 @@ class StudyBmi(GridBmi):
     def get_value_ptr(self, name: str) -> Floats:
         values, listing = self._values(name), self._listing(name)
         self._clock.stepper.nodes[listing.node].lent.add(listing.key)
-        return values
+        return np.broadcast_to(values, values.shape) if listing.also else values  # read-only: a write would reach one
 
     def _values(self, name: str) -> Floats:
         stepper, listing = self._clock.stepper, self._listing(name)
@@ -268,7 +268,8 @@ class StudyBmi(GridBmi):
                 (on_raster.raster.nodes, changed) if isinstance(changed, slice) else on_raster.cells_at(changed)
             )
             values = values[inside]
-        self._change(stepper.nodes[listing.node].write, listing.key, values, changed)
+        for node_id in (listing.node, *listing.also):
+            self._change(stepper.nodes[node_id].write, listing.key, values, changed)
         stepper.add_up_masses()
 
     def _numbers(self, name: str, src: NDArray[Any], size: int) -> Floats:

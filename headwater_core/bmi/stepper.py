@@ -11,7 +11,6 @@ from headwater_core.component.coupling import handed_on
 from headwater_core.component.engine import Engine, EngineState
 from headwater_core.component.network import Network
 from headwater_core.component.runner import Detail
-from headwater_core.schema.variables import Role
 
 MASS_TERMS = ("mass_in", "mass_out", "mass_stored", "mass_leaked")
 
@@ -24,9 +23,10 @@ class Stepper(DerivesAgain):
         self.nodes = {name: HostedNode(runner, host_days) for name, runner in self._engine.runners.items()}
         self.state = EngineState(1, {name: each.state for name, each in self.nodes.items()})
         self._handed_mm = 0.0
-        takers = [ref for ref in handed_on(network) if ref.variable.role is Role.INPUT]
-        self._handed = sorted((ref.node, ref.variable.key) for ref in takers)
-        self._with_budget = [node for node in self.nodes.values() if not node.node.is_external]
+        shares = {node.id: node.bands.total_area / network.area for node in network if not node.is_external}
+        takers = [ref for ref in handed_on(network) if ref.variable.budget == "in"]
+        self._handed = sorted((ref.node, ref.variable.key, shares[ref.node]) for ref in takers)
+        self._with_budget = [(self.nodes[name], share) for name, share in shares.items()]
         self.masses = {key: np.zeros(1) for key in MASS_TERMS if len(network) > 1}
         """Of several nodes together, in which water that one hands to another does not count."""
 
@@ -55,12 +55,12 @@ class Stepper(DerivesAgain):
         for node, _ in steps:
             node.commit()
         if self._handed:
-            handed = sum(self.nodes[name].arrays[key].item() for name, key in self._handed)
+            handed = sum(self.nodes[name].arrays[key].item() * share for name, key, share in self._handed)
             self._handed_mm += handed * self.clock.days[state.step]
         state.step += 1
         self.add_up_masses()
 
     def add_up_masses(self) -> None:
         for key, total in self.masses.items():
-            added = sum([node.arrays[key].item() for node in self._with_budget])
+            added = sum([node.arrays[key].item() * share for node, share in self._with_budget])
             total[0] = added - self._handed_mm if key in MASS_TERMS[:2] else added

@@ -129,7 +129,10 @@ def handed_on(network: Network) -> set[VariableRef]:
     """The terms that leave one component's water budget only to enter another's: both the outputs and the inputs."""
     handed: set[VariableRef] = set()
     for links in (links for node in network for links in network.links_into(node.id).values()):
-        taker, givers = links[0].input, [link.output for link in links]
+        taker, *givers = (
+            network[ref.node].ref(ref.variable.depth_key) if ref.variable.depth_key else ref
+            for ref in (links[0].input, *(link.output for link in links))
+        )
         if taker.variable.budget and all(each.variable.budget == "out" and each not in handed for each in givers):
             handed |= {*givers, taker}
     return handed

@@ -1,5 +1,6 @@
 """The one engine under the workflows, `Ensemble` and BMI: it takes members through a network, node after node."""
 
+import itertools
 import threading
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
@@ -37,7 +38,10 @@ class Observer(Protocol):
 
 
 class Recorder(Protocol):
-    """Looks at the top node's state after so many steps. At 0, that is the start."""
+    """Looks at one node's state after so many steps. At 0, that is the start."""
+
+    @property
+    def node(self) -> str: ...
 
     @property
     def stops(self) -> Sequence[int]: ...
@@ -55,8 +59,8 @@ class EngineState:
     """How many they have taken."""
 
     def __getitem__(self, ref: VariableRef) -> Floats:
-        """A view, by (cell, member)."""
-        return self.nodes[ref.node][ref.variable.key]
+        """By (cell, member). It is a view, unless it is of a total."""
+        return ref.total(lambda own: self.nodes[own.node][own.variable.key])
 
     def take(self, members: Sequence[int]) -> "EngineState":
         """A copy of these members, in a network of our own components."""
@@ -106,24 +110,27 @@ class Engine:
     ) -> None:
         """`Task` explains the last two. External components can only pause if they are stepped."""
         self._outputs, self._observers, self._steps = outputs, observers, len(network.clock)
-        self._alone = partial(Engine, network.only(network.top.id), members, detail=detail)
-        self._top = network.top.id
-        wanted = [*outputs, *(ref for each in observers for ref in each.refs)]
-        sizes = {ref: network[ref.node].size_of(ref.variable) for ref in (*wanted, *(e.output for e in network.links))}
-        self._output_size = sum(map(sizes.__getitem__, outputs))
+        self._network, self._alone = network, partial(Engine, members=members, detail=detail)
+        wanted = [leaf for ref in (*outputs, *(ref for e in observers for ref in e.refs)) for leaf in ref.leaves]
+        if not detail and all(ref.variable.always_computed or ref.variable.of_state for ref in wanted):
+            network = network.without_tracers()
+        sizes = {ref: network.size_of(ref) for ref in (*wanted, *(link.output for link in network.links))}
+        self._output_size = sum(map(network.size_of, outputs))
         on_cells = any(ref.variable.grid != SCALAR for ref in sizes)
         self._known: dict[VariableRef, Floats] = {}
         # Members that are stepped may be given stores or weather of their own. A raster's series would not fit.
         if detail is Detail.AS_NEEDED and not is_stepped and not (on_cells and network.top.bands.raster):
             network = self._without_shared_nodes(network, members, sizes)
-        self._rows = in_turn({ref: size for ref, size in sizes.items() if ref not in self._known})
-        self._row_count = sum(rows.stop - rows.start for rows in self._rows.values())
+        self._rows = _places(network, {ref: sizes[ref] for ref in wanted if ref not in self._known})
+        self._row_count = max((rows.stop for rows in self._rows.values()), default=0)
+        recorded: dict[str, dict[str, slice]] = {node.id: {} for node in network}
+        for ref, rows in self._rows.items():
+            recorded[ref.node][ref.variable.key] = rows
         self.runners: dict[str, Runner] = {}
         for node in network:
             into = network.links_into(node.id).items()
             fed = {key: [(self._rows[link.output].start, link.scale) for link in links] for key, links in into}
-            recorded = {ref.variable.key: rows for ref, rows in self._rows.items() if ref.node == node.id}
-            task = Task(members.varied_in(node.id), fed, recorded, detail, is_stepped, is_hosted)
+            task = Task(members.varied_in(node), fed, recorded[node.id], detail, is_stepped, is_hosted)
             self.runners[node.id] = node.runner(task)
         self._state_size = sum(own.stop - own.start for each in self.runners.values() for own in each.rows.values())
         self.can_pause = is_stepped or not network.has_external
@@ -131,18 +138,20 @@ class Engine:
     def _without_shared_nodes(self, network: Network, members: Members, sizes: Mapping[VariableRef, int]) -> Network:
         """The nodes above the first that varies are alike in all members. They run once, and become forcing."""
         ids = [node.id for node in network]
-        shared = ids[: next((n for n, node_id in enumerate(ids) if members.varied_in(node_id)), len(ids) - 1)]
+        shared = ids[: next((n for n, node in enumerate(network) if members.varied_in(node)), len(ids) - 1)]
         inputs = [links for node_id in ids for links in network.links_into(node_id).values()]
-        while any(len({link.output.node in shared for link in links}) > 1 for links in inputs):
-            shared.pop()  # an input is either known or fed
+        place = {node_id: n for n, node_id in enumerate(ids)}
+        givers = [[place[link.output.node] for link in links] for links in inputs]
+        while mixed := [min(own) for own in givers if min(own) < len(shared) <= max(own)]:
+            del shared[min(mixed) :]  # an input is either known or fed
         if not shared:
             return network
-        known = {ref: size for ref, size in sizes.items() if ref.node in shared}
+        known = {ref: size for ref, size in sizes.items() if place[ref.node] < len(shared)}
         series = Engine(network.only(*shared), AS_GIVEN, list(known)).run(slice(0, 1)).series
         self._known = {ref: series[rows] for ref, rows in in_turn(known).items()}
         rest = network.only(*ids[len(shared) :])
-        for links in (each for each in inputs if each[0].output in known and each[0].input.node not in shared):
-            node_id, variable = links[0].input
+        for links in (each for each in inputs if each[0].output in known and place[each[0].input.node] >= len(shared)):
+            node_id, variable, _ = links[0].input
             total = sum(link.scale * self._known[link.output][0, :, 0] for link in links)
             rest = rest.with_nodes(rest[node_id].with_series({variable.key: np.asarray(total)}))
         return rest
@@ -178,15 +187,17 @@ class Engine:
         """The same, from the `start` of these members."""
         stops = sorted({stop for each in recorders for stop in each.stops})
         steps = max([steps if steps and self.can_pause else self._steps, *stops])
-        if stops and not (self.can_pause and self._top in self.runners):
-            self._alone().run(members, max(stops[-1], 1), recorders)
+        looked_at = {each.node for each in recorders if each.stops}
+        if stops and not (self.can_pause and looked_at <= self.runners.keys()):
+            alone = self._alone(self._network.only(*looked_at), is_stepped=True)  # so that none of them is shared
+            alone.run(members, max(stops[-1], 1), recorders)
             stops = []
         outcomes: list[Outcome] = []
         for stop in sorted({*stops, steps}):
             if stop:
                 outcomes.append(self.advance(state, stop - state.step, sums=outcomes[-1].sums if outcomes else ()))
             for each in (each for each in recorders if stops and stop in each.stops):
-                each.look(stop, state.nodes[self._top])
+                each.look(stop, state.nodes[each.node])
         series = np.concatenate([each.series for each in outcomes], axis=1) if outcomes[1:] else outcomes[0].series
         return Outcome(series, outcomes[-1].sums)
 
@@ -239,7 +250,29 @@ class Engine:
         return [runner.bind(state.nodes[name], drives[name], series) for name, runner in self.runners.items()]
 
     def _pick(self, refs: Sequence[VariableRef], series: Floats, times: slice) -> list[Floats]:
-        return [self._known[ref][:, times] if ref in self._known else series[self._rows[ref]] for ref in refs]
+        def values(ref: VariableRef) -> Floats:
+            return self._known[ref][:, times] if ref in self._known else series[self._rows[ref]]
+
+        return [ref.total(values) for ref in refs]
+
+
+def _places(network: Network, wanted: Mapping[VariableRef, int]) -> dict[VariableRef, slice]:
+    """The rows of the series. One that is only handed on serves again after its last taker, so that a long river's
+    windows are as long as a single basin's.
+    """
+    rows, spare = in_turn(wanted), list[slice]()
+    fresh = itertools.count(sum(wanted.values()))
+    takers: dict[str, dict[VariableRef, int]] = {node.id: {} for node in network}
+    for link in (link for link in network.links if link.output not in wanted):
+        takers[link.output.node][link.output] = takers[link.output.node].get(link.output, 0) + 1
+    for node in network:
+        for ref in takers[node.id]:
+            rows[ref] = spare.pop() if spare else slice(row := next(fresh), row + 1)
+        for ref in (link.output for links in network.links_into(node.id).values() for link in links):
+            if ref not in wanted:
+                takers[ref.node][ref] -= 1
+                spare += [] if takers[ref.node][ref] else [rows[ref]]
+    return rows
 
 
 def _workspace(size: int) -> Floats:
@@ -256,7 +289,7 @@ def with_solved_start(network: Network, members: Members) -> Members:
     columns = dict(members.columns)
     for node in network:
         if shooting := node.kernel_inputs.shooting:
-            runner = node.runner(Task(members.varied_in(node.id), {}, {}, Detail.AS_NEEDED))
+            runner = node.runner(Task(members.varied_in(node), {}, {}, Detail.AS_NEEDED))
             solved = runner.start(slice(0, members.count)).parameters[runner.parameter_rows[shooting.parameter]]
             columns[f"{node.id}.{shooting.parameter}"] = solved[0]
     return Members(members.count, columns)

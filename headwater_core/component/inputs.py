@@ -1,22 +1,25 @@
 """Everything that the common sections of a study name, read and checked against each other."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, field, replace
 from functools import cached_property, lru_cache
 
 import numpy as np
 
 from headwater_core.base.clock import DAY, Clock, first_of_month, last_of_month
+from headwater_core.base.diagnostics import plural
 from headwater_core.component.restart import State, check_fits, read_state
 from headwater_core.config.periods import Periods, select_periods
+from headwater_core.config.section import Section
 from headwater_core.inputs.bands import Bands
 from headwater_core.inputs.cells import read_bands_or_cells
-from headwater_core.inputs.discharge import Discharge, read_discharge
+from headwater_core.inputs.discharge import Discharge, discharge_column, read_gauge
 from headwater_core.inputs.forcing import Forcing, pattern_of
 from headwater_core.inputs.snow_cover import SnowCover, read_snow_cover
 from headwater_core.inputs.study_file import StudyConfig
 from headwater_core.inputs.weather import TMAX, TMEAN, TMIN, Weather
 from headwater_core.inputs.weather_files import read_weather
+from headwater_core.readers.source import TIME_KEYS, read_sources
 from headwater_core.records.time_zone import TimeZone
 
 _MAX_RUN = np.timedelta64(366 * 2000, "D")
@@ -37,6 +40,18 @@ class Inputs:
     discharge: Discharge | None
     states: dict[str, State]
     """The saved state of each component, from the `restart` folder."""
+    site: str = ""
+    """The node of a `network` that they are for."""
+    flows: Mapping[str, Discharge] = field(default_factory=dict)
+    """Those that a river is given, by their names in a `Forcing`."""
+    observed: Mapping[str, Discharge] = field(default_factory=dict)
+    """What is observed of a river, by its key in the study."""
+
+    @property
+    def spans(self) -> list[tuple[np.datetime64, np.datetime64]]:
+        """The first and last day of each file of forcing."""
+        cover = [(self.snow_cover.first, self.snow_cover.last)] if self.snow_cover and self.weather else []
+        return [*([self.weather.span] if self.weather else []), *cover, *(each.span for each in self.flows.values())]
 
     @cached_property
     def forcing(self) -> Forcing:
@@ -50,6 +65,7 @@ class Inputs:
                 patterns[name] = pattern_of(name, by_zone, values[name])
         if self.snow_cover:
             values["snow_cover"] = self.snow_cover.daily(self.clock)
+        values |= {name: each.by_step(self.clock) for name, each in self.flows.items()}
         return Forcing(self.clock, self.config.latitude, values, patterns=patterns)
 
 
@@ -57,14 +73,26 @@ def read_inputs(
     config: StudyConfig, step: str | None, files: frozenset[str], components: Sequence[str], hosted: bool = False
 ) -> Inputs:
     """Read the bands, the components' states, and those of `weather`, `snow_cover` and `discharge` in `files`."""
+    inputs = read_files(config, step, files, components)
+    return on_clock(inputs, shared_clock([inputs]), hosted)
+
+
+def read_files(
+    config: StudyConfig,
+    step: str | None,
+    files: frozenset[str],
+    components: Sequence[str],
+    weather: Weather | None = None,
+) -> Inputs:
+    """The same, with no dates yet. The `weather` may have been read already."""
     root = config.root
     bands = read_bands_or_cells(root.section("basin"))
     if "start" not in root or "end" not in root:
         files |= {"weather"}  # every component of a study must arrive at the same dates
-    weather, time_zone = None, TimeZone(config.utc_offset, config.place.longitude)
+    time_zone = time_zone_of(config)
     if config.weather and "weather" in files:
         run = [day for day in (config.start, config.end) if day is not None]
-        weather = read_weather(
+        weather = weather or read_weather(
             config.weather, step, bands, config.place, time_zone, config.weather_elevation, config.latitude, run
         )
         config = _with_weather_elevation(config, weather, bands) if weather and bands else config
@@ -72,15 +100,37 @@ def read_inputs(
     area = bands.total_area if bands else np.nan
     discharge = None
     if config.discharge and "discharge" in files:
-        discharge = read_discharge(config.discharge, step, area, time_zone)
+        discharge = read_gauge(config.discharge, step, discharge_column(area), time_zone)
+    return Inputs(config, step, None, None, bands, weather, cover, discharge, _states(config, components))
 
-    saved_states = [read_state(root, config.restart, name) for name in components] if config.restart else []
-    states = {state.component: state for state in saved_states if state}
-    resumed = next((state.next_day for state in states.values()), None)
 
-    clock = None if step is None else _clock(config, step, weather, cover, resumed)
-    for state in states.values():
-        check_fits(state, root, config.model, clock, bands, config.hourly and hosted)
+def read_river(
+    config: StudyConfig, step: str | None, bands: Bands, components: Sequence[str], flows: Iterable[tuple[Section, str]]
+) -> Inputs:
+    """For the components of a river, with no dates yet. Each of the `flows` is a key that may name a record."""
+    given = {}
+    for section, key in flows:
+        sources = read_sources(section, key, TIME_KEYS)
+        if sources and (record := read_gauge(sources, step, discharge_column(None, key), time_zone_of(config))):
+            given[key] = record
+    return Inputs(config, step, None, None, bands, None, None, None, _states(config, components), flows=given)
+
+
+def time_zone_of(config: StudyConfig) -> TimeZone:
+    return TimeZone(config.utc_offset, config.place.longitude)
+
+
+def _states(config: StudyConfig, components: Sequence[str]) -> dict[str, State]:
+    saved = [read_state(config.root, config.restart, name) for name in components] if config.restart else []
+    return {state.component: state for state in saved if state}
+
+
+def on_clock(inputs: Inputs, clock: Clock | None, hosted: bool) -> Inputs:
+    """With the run's dates, and checked against them."""
+    config, root, step = inputs.config, inputs.config.root, inputs.step
+    weather, cover, discharge = inputs.weather, inputs.snow_cover, inputs.discharge
+    for state in inputs.states.values():
+        check_fits(state, root, config.model, clock, inputs.bands, config.hourly and hosted)
     if config.hourly and step not in ("day", "hour", None):
         root.problem(
             "host_step", f"hours go in front of a daily model, and this one runs by {step}. Write `step: day`."
@@ -99,7 +149,14 @@ def read_inputs(
         table.faults.mention_ignored(clock)
     if discharge and discharge.report_faults(clock):
         discharge = replace(discharge, has_problems=True)
-    return Inputs(config, step, clock, periods, bands, weather, cover, discharge, states)
+    for record in inputs.flows.values():
+        if not record.report_faults(clock) and clock and (gaps := np.isnan(record.by_step(clock))).any():
+            record.variable.pieces[0].source.problem(
+                f"{record.file_name} has no value for {plural(int(gaps.sum()), clock.step)}, from"
+                f" {clock.dates[gaps][0]} on. A flow that is given may have no gaps: fill them, or shorten the run."
+            )
+    observed = {key: replace(each, has_problems=each.report_faults(clock)) for key, each in inputs.observed.items()}
+    return replace(inputs, clock=clock, periods=periods, discharge=discharge, observed=observed)
 
 
 def _with_weather_elevation(config: StudyConfig, weather: Weather, bands: Bands) -> StudyConfig:
@@ -118,21 +175,21 @@ def _with_weather_elevation(config: StudyConfig, weather: Weather, bands: Bands)
     return replace(config, weather_elevation=float(weather.zone_weights @ heights), zone_elevations=heights)
 
 
-def _clock(
-    config: StudyConfig, step: str, weather: Weather | None, cover: SnowCover | None, resumed: np.datetime64 | None
-) -> Clock | None:
+def shared_clock(parts: Sequence[Inputs]) -> Clock | None:
     """`start` and `end` default to the whole steps that the forcing files share, after any restart's date."""
+    config, step, spans = parts[0].config, parts[0].step, [span for each in parts for span in each.spans]
+    if step is None:
+        return None
     root, end = config.root, config.end
+    resumed = next((state.next_day for each in parts for state in each.states.values()), None)
     start = config.start if "start" in root else resumed
     has_start = "start" in root or "restart" in root
-    if "weather" not in root.section("forcing"):
+    if not spans and not any("weather" in each.config.root.section("forcing") for each in parts):
         if not has_start:
             root.require("start", "the first day as YYYY-MM-DD, or a file under `forcing.weather`")
         root.require("end", "the last day as YYYY-MM-DD, or a file under `forcing.weather`")
-    elif weather is not None:
-        first, last = weather.span
-        if cover is not None:
-            first, last = max(first, cover.first), min(last, cover.last)
+    elif spans:
+        first, last = max(each[0] for each in spans), min(each[1] for each in spans)
         if step == "month":
             first, last = last_of_month(first - DAY) + DAY, first_of_month(last + DAY) - DAY
         start = start if has_start else first

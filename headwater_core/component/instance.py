@@ -32,6 +32,7 @@ MAX_ENSEMBLE_CELLS = 5000  # a block of members takes some 20 kB for each cell, 
 class ComponentNode(Node):
     spec: ComponentSpec
     model: str
+    latitude: float | None
 
     @property
     def package(self) -> str:
@@ -93,6 +94,7 @@ class ComponentNode(Node):
             )
 
     def series_under(self, forcing: Forcing) -> dict[str, Floats]:
+        forcing = dataclasses.replace(forcing.at(self.site), latitude=self.latitude) if self.site else forcing
         own, inputs = forcing.only(self.kernel_inputs.forcing_names), self.kernel_inputs
         series = self.spec.make_series(own.on_bands(len(self.bands)) if inputs.per_band else own, inputs)
         return {key: each for key, each in series.items() if key not in inputs.chosen} | chosen_series(self, forcing)
@@ -110,6 +112,7 @@ class ComponentNode(Node):
             bands=self.bands.identity(),
             values={variable.name: values[variable.key].flatten() for variable in named},
             restart_constants=self.kernel_inputs.restart_constants,
+            site=self.site,
         )
 
 
@@ -133,15 +136,18 @@ def set_up(
     """
     assert inputs.clock and inputs.bands and inputs.periods
     restart = inputs.states.get(spec.name)
-    context = SetupContext(inputs, inputs.clock, inputs.bands, inputs.periods, settings, reads_forcing, restart)
+    context = SetupContext(spec, inputs, inputs.clock, inputs.bands, inputs.periods, settings, reads_forcing, restart)
     kernel_inputs = spec.configure(context)
     kernel_inputs.constants["area"] = inputs.bands.total_area
-    _check_parameters(spec, settings, kernel_inputs)
+    moved = inputs.config.root.document.written_at
+    kernel_inputs.own_parameters = frozenset(e.name for e in spec.parameters if (spec.name, e.name) in moved)
+    _check_parameters(spec, settings, kernel_inputs, is_shared=bool(inputs.site) and not spec.on_river)
     if inputs.bands.raster and reads_forcing and spec.on_bands and not spec.on_raster:
         inputs.config.root.section("basin").problem(
             "grid", f"{spec.title} does not run on a raster. Give `bands`, which `headwater bands` makes from the DEM."
         )
-    node = ComponentNode(spec.name, spec, inputs.clock, inputs.bands, kernel_inputs, restart, inputs.config.model)
+    own = inputs.config.model, inputs.config.latitude
+    node = ComponentNode(spec.name, spec, inputs.clock, inputs.bands, kernel_inputs, restart, *own)
     if restart:
         reason = "it sets the start, and this study starts from `restart`."
         kernel_inputs.inactive_parameters |= {each.name: reason for each in spec.parameters if each.sets_start}
@@ -151,7 +157,10 @@ def set_up(
     return (above or Network()).followed_by(node, links)
 
 
-def _check_parameters(spec: ComponentSpec, settings: ComponentConfig, kernel_inputs: KernelInputs) -> None:
+def _check_parameters(
+    spec: ComponentSpec, settings: ComponentConfig, kernel_inputs: KernelInputs, is_shared: bool
+) -> None:
+    """A value that a network's sub-basins share need not have an effect in each."""
     for parameter in spec.parameters:
         name, value = parameter.name, kernel_inputs.parameters[parameter.name]
         inactive = kernel_inputs.inactive_parameters.get(name)
@@ -159,6 +168,7 @@ def _check_parameters(spec: ComponentSpec, settings: ComponentConfig, kernel_inp
         if (
             inactive
             and settings.given(name)
+            and (name in kernel_inputs.own_parameters or not is_shared)
             and value.values not in ((parameter.default,), settings.defaults[name].values)
         ):
             settings.section.problem(name, f"{inactive} Remove it.")

@@ -2,11 +2,13 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
 from headwater_core.base.seasons import Seasonal, parse_day
 from headwater_core.base.typing import Floats, Integers
+from headwater_core.component.model import Node
 
 
 def split_column(column: str) -> tuple[str, int | None]:
@@ -37,24 +39,33 @@ class Members:
         columns = {name: np.concatenate([values, others.columns[name]]) for name, values in self.columns.items()}
         return Members(self.count + others.count, columns)
 
-    def varied_in(self, node_id: str) -> dict[str, MemberValues]:
-        """The map from the columns to one node's parameters."""
-        seasons: dict[str, dict[int, Floats]] = {}
+    @cached_property
+    def _by_owner(self) -> dict[str, dict[str, dict[int, Floats]]]:
+        found: dict[str, dict[str, dict[int, Floats]]] = {}
         for column, values in self.columns.items():
             name, day = split_column(column)
-            owner, _, parameter = name.partition(".")
-            if owner == node_id:
-                seasons.setdefault(parameter, {})[day or 0] = values
+            for dot in (n for n, letter in enumerate(name) if letter == "."):  # an external parameter may have dots
+                found.setdefault(name[:dot], {}).setdefault(name[dot + 1 :], {})[day or 0] = values
+        return found
+
+    def varied_in(self, node: Node) -> dict[str, MemberValues]:
+        """The map from the columns to one node's parameters. Its own column comes before a shared one."""
+        seasons = {
+            parameter: by_day
+            for owner in (node.spec.name, node.id)
+            for parameter, by_day in self._by_owner.get(owner, {}).items()
+            if node.takes(owner, parameter) and (not node.site or "." not in parameter)
+        }
         return {
             parameter: MemberValues(tuple(sorted(by_day)), tuple(np.asarray(by_day[day]) for day in sorted(by_day)))
             for parameter, by_day in seasons.items()
         }
 
-    def seasonal_in(self, node_id: str, member: int) -> dict[str, Seasonal]:
+    def seasonal_in(self, node: Node, member: int) -> dict[str, Seasonal]:
         """One member's own parameters of a node."""
         return {
             name: Seasonal(varied.starts, tuple(float(values[member]) for values in varied.values))
-            for name, varied in self.varied_in(node_id).items()
+            for name, varied in self.varied_in(node).items()
         }
 
 

@@ -7,6 +7,8 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from typing import TYPE_CHECKING, Any, ClassVar, Literal, NamedTuple, Self
 
+import numpy as np
+
 from headwater_core.base.clock import Clock
 from headwater_core.base.copying import DerivesAgain
 from headwater_core.base.diagnostics import InputError
@@ -14,7 +16,7 @@ from headwater_core.base.seasons import Seasonal
 from headwater_core.base.typing import Floats
 from headwater_core.component.ice import Ice
 from headwater_core.inputs.bands import Bands
-from headwater_core.inputs.forcing import Forcing
+from headwater_core.inputs.forcing import GIVEN_FLOWS, Forcing
 from headwater_core.schema.parameters import Parameter
 from headwater_core.schema.variables import BANDS, SCALAR, Role, Variable
 
@@ -35,10 +37,18 @@ class ModelSpec:
     parameters: tuple[Parameter, ...]
     needs_calibration: tuple[str, ...] = ()
     """Parameters whose defaults say nothing of another basin. A run on those defaults is uncalibrated."""
+    on_river: bool = False
+    """It takes and gives flows in m³/s, as a node of a `network`."""
+    is_operated: bool = False
+    """People decide what leaves it, so they ask of a forecast or a projection what will arrive."""
 
     @property
     def grid_names(self) -> list[str]:
         return [SCALAR]
+
+    def named(self, owner: str) -> "ModelSpec":
+        """Its parameters, under the id of one node."""
+        return ModelSpec(name=owner, title=self.title, variables=(), parameters=self.parameters)
 
 
 @dataclass(frozen=True)
@@ -67,8 +77,32 @@ class MapLayer(NamedTuple):
 
 class VariableRef(NamedTuple):
     node: str
-    """The id of the node that has it."""
+    """The id of the node that has it. A total has none."""
     variable: Variable
+    parts: tuple["Term", ...] = ()
+    """For a total over the nodes of a network."""
+
+    def total(self, values: Callable[["VariableRef"], Floats]) -> Floats:
+        """From the `values` of its `leaves`."""
+        if not self.parts:
+            return values(self)
+        if self.parts[0].weight is None:
+            return np.asarray(sum(each.scale * values(each.ref) for each in self.parts))
+        weights = [values(each.weight) for each in self.parts if each.weight]
+        whole = sum(weight * values(each.ref) for weight, each in zip(weights, self.parts, strict=True))
+        return np.asarray(whole / np.where((area := sum(weights)) > 0, area, 1))
+
+    @property
+    def leaves(self) -> list["VariableRef"]:
+        """The nodes' own variables that it takes."""
+        return [ref for each in self.parts for ref in (each.ref, each.weight) if ref] or [self]
+
+
+class Term(NamedTuple):
+    ref: VariableRef
+    scale: float
+    weight: VariableRef | None = None
+    """For a mean over an area that changes, in place of the scale."""
 
 
 @dataclass
@@ -100,6 +134,10 @@ class KernelInputs:
     """Parameters that have no effect in this study, and why."""
     unsampled: dict[str, float | None] = field(default_factory=dict)
     """Parameters that the default ranges leave out in this study, each with any value at which sampling holds it."""
+    ranges: dict[str, tuple[float, float]] = field(default_factory=dict)
+    """Default ranges that follow from this study's observations."""
+    own_parameters: frozenset[str] = frozenset()
+    """In a network, those that the node has for itself. The others are shared."""
     validate_parameter: ParameterValidator | None = None
     shooting: Shooting | None = None
     restart_constants: dict[str, Any] = field(default_factory=dict)
@@ -112,7 +150,8 @@ class KernelInputs:
     @property
     def weather_names(self) -> set[str]:
         """All that it takes from the study's weather, by the names of a `Forcing`."""
-        return {*self.forcing_names, *(each for each in self.chosen.values() if isinstance(each, str))} - {"snow_cover"}
+        chosen = (each for each in self.chosen.values() if isinstance(each, str))
+        return {*self.forcing_names, *chosen} - {"snow_cover", *GIVEN_FLOWS}
 
     def why_not(self, name: str, sizes: Floats) -> str | None:
         """Why a parameter cannot be varied or set to values of these sizes, or None if it can."""
@@ -128,11 +167,27 @@ class Node(DerivesAgain, ABC):
     """Its stores are hidden from us, so it has no budget, and can be neither saved nor copied."""
 
     id: str
+    """The component's name. In a study's `network`, it is `NODE.component`."""
     spec: ModelSpec
     clock: Clock
     bands: Bands
     kernel_inputs: KernelInputs
     restart: "State | None"
+
+    @property
+    def site(self) -> str:
+        """The name under a study's `network` that it is a part of, if there is one."""
+        return self.id.rpartition(".")[0]
+
+    def at_site(self, name: str) -> str:
+        """As users see a name of this node."""
+        return f"{self.site}.{name}" if self.site else name
+
+    def takes(self, owner: str, parameter: str) -> bool:
+        """Whether the column `owner.parameter` of a set is for this node, as its own or as a shared one."""
+        own = self.kernel_inputs
+        is_shared = parameter not in own.own_parameters and parameter not in own.inactive_parameters
+        return owner == self.id or (owner == self.spec.name and is_shared)
 
     @cached_property
     def variables(self) -> dict[str, Variable]:

@@ -1,13 +1,15 @@
 """A study's nodes, the links between them, and its gauges. A basin's chain of components is the simplest network."""
 
+import math
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import NamedTuple
 
 from headwater_core.base.clock import Clock
 from headwater_core.base.typing import Floats
-from headwater_core.component.model import Node, VariableRef
-from headwater_core.inputs.discharge import ObservedSpans
+from headwater_core.component.model import ModelSpec, Node, VariableRef
+from headwater_core.inputs.discharge import Discharge, ObservedSpans
 from headwater_core.schema.variables import Role
 
 
@@ -24,6 +26,16 @@ class Gauge(NamedTuple):
     observed: Floats
     """In each step; NaN where it is not known. Every step of a span has the span's mean."""
     spans: ObservedSpans
+    site: str = ""
+    kind: str = "discharge"
+    """Its key under `observed`."""
+    is_fitted: bool = True
+    """If not, it is kept for validation."""
+    record: Discharge | None = None
+
+    @property
+    def is_flow(self) -> bool:
+        return self.output.variable.units == "m3 s-1"
 
 
 @dataclass(frozen=True)
@@ -39,12 +51,50 @@ class Network:
         return len(self.nodes)
 
     def __getitem__(self, node_id: str) -> Node:
-        return {node.id: node for node in self}[node_id]
+        return self._by_id[node_id]
+
+    @cached_property
+    def _by_id(self) -> dict[str, Node]:
+        return {node.id: node for node in self}
+
+    @cached_property
+    def _links_by_taker(self) -> dict[str, list[Link]]:
+        found: dict[str, list[Link]] = {}
+        for link in self.links:
+            found.setdefault(link.input.node, []).append(link)
+        return found
+
+    @cached_property
+    def sub_basins(self) -> dict[str, list[Node]]:
+        """The chain of components of each, by its name. A plain study has one, with no name."""
+        found: dict[str, list[Node]] = {}
+        for node in (node for node in self if not node.spec.on_river):
+            found.setdefault(node.site, []).append(node)
+        return found
+
+    @cached_property
+    def area(self) -> float:
+        """In km². Totals are depths over it."""
+        areas = [chain[0].bands.total_area for chain in self.sub_basins.values()]
+        return math.fsum(areas) or self.outlet.bands.total_area
 
     @property
     def top(self) -> Node:
-        """The node that reads the basin's weather, and holds any snow and ice."""
-        return self.nodes[0]
+        """The node that reads the weather, and holds any snow and ice, in the first sub-basin."""
+        return next(iter(self.sub_basins.values()), self.nodes)[0]
+
+    def size_of(self, ref: VariableRef) -> int:
+        return 1 if ref.parts else self[ref.node].size_of(ref.variable)
+
+    @property
+    def owners(self) -> list[ModelSpec]:
+        """Under each name by which a set may give a parameter: its component's, and those of a network's nodes."""
+        shared = [node.spec for node in next(iter(self.sub_basins.values()), [])]
+        return [*shared, *(node.spec.named(node.id) for node in self if node.site)]
+
+    def taking(self, owner: str, parameter: str) -> list[Node]:
+        """The nodes that a column `owner.parameter` is for."""
+        return [self[owner]] if owner in self._by_id else [node for node in self if node.takes(owner, parameter)]
 
     @property
     def outlet(self) -> Node:
@@ -66,7 +116,7 @@ class Network:
     def links_into(self, node_id: str) -> dict[str, list[Link]]:
         """By the key of each input that other nodes feed."""
         by_key: dict[str, list[Link]] = {}
-        for link in (link for link in self.links if link.input.node == node_id):
+        for link in self._links_by_taker.get(node_id, ()):
             by_key.setdefault(link.input.variable.key, []).append(link)
         return by_key
 
@@ -80,8 +130,24 @@ class Network:
 
     def only(self, *node_ids: str) -> "Network":
         """These nodes, with the links among them."""
-        links = (link for link in self.links if link.input.node in node_ids and link.output.node in node_ids)
-        return Network(tuple(node for node in self if node.id in node_ids), tuple(links))
+        kept = set(node_ids)
+        nodes = tuple(node for node in self if node.id in kept)
+        links = (link for node in nodes for link in self._links_by_taker.get(node.id, ()) if link.output.node in kept)
+        return Network(nodes, tuple(links))
+
+    def without_tracers(self) -> "Network":
+        """Each component then counts its inflow as untraced, and those above it need not trace theirs."""
+        kept = tuple(link for link in self.links if not link.input.variable.share_of)
+        return self if len(kept) == len(self.links) else replace(self, links=kept)
+
+    def placed_at(self, site: str) -> "Network":
+        """As a part of a study's `network`."""
+
+        def placed(ref: VariableRef) -> VariableRef:
+            return ref._replace(node=f"{site}.{ref.node}")
+
+        links = (Link(placed(link.output), placed(link.input), link.scale) for link in self.links)
+        return Network(tuple(replace(node, id=f"{site}.{node.id}") for node in self), tuple(links))
 
     def down_to(self, node_id: str) -> "Network":
         ids = [node.id for node in self]

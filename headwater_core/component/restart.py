@@ -34,10 +34,12 @@ class State:
     restart_constants: dict[str, Any]
     hours: dict[str, Floats] = field(default_factory=dict)
     """Under an hourly clock, each input in each hour of the unfinished day."""
+    site: str = ""
+    """Each node of a network has a folder of its own."""
 
     @property
     def file_name(self) -> str:
-        return f"{self.component}.json"
+        return f"{self.site}/{self.component}.json".removeprefix("/")
 
     @property
     def hour(self) -> int:

@@ -2,7 +2,7 @@
 
 import importlib
 from collections.abc import Callable, Iterable, Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from typing import Any, NamedTuple
 
 from headwater_core.base.clock import Clock
@@ -28,6 +28,7 @@ from headwater_core.schema.variables import BANDS, SCALAR
 class SetupContext:
     """What a component is configured from, once no problem has been found."""
 
+    spec: "ComponentSpec"
     inputs: Inputs
     clock: Clock
     bands: Bands
@@ -94,6 +95,8 @@ class ComponentSpec(ModelSpec):
     """What it reads under `forcing` when it comes first."""
     reads_discharge: bool = False
     on_bands: bool = True
+    by_sub_basin: bool = False
+    """Whether it heeds the column `sub_basin` of the bands."""
     on_raster: bool = False
     """Whether it can take the cells of `basin.grid` as its bands, when it reads the weather.
 
@@ -103,6 +106,8 @@ class ComponentSpec(ModelSpec):
     other_grids: tuple[str, ...] = ()
     """Those after the basin and the bands. `configure` gives their sizes."""
     variants: tuple[Variant, ...] = ()
+    observable: Mapping[str, str] = field(default_factory=dict)
+    """For a structure on a river: by each key that its node may have under `observed`, the variable to compare."""
     optional: tuple[str, ...] = ()
     """Variables that hosts are not told of until a study asks for them."""
 

@@ -111,6 +111,10 @@ def _read_option(section: Section, option: Option, parameters: Sequence[Paramete
         return {name: _overrides(parts.section(name), parameters) for name in parts.data} or None
     if option.kind == "choice":
         return section.choice(option.name, option.choices) or option.default
+    if option.kind in ("table", "flow"):
+        return section.get(option.name)
+    if option.kind == "by_date":
+        return _read_parameter(section, Parameter(option.name, "1", None, (0, math.inf), "", seasonal=True), "day")
     if option.kind == "month":
         return section.integer(option.name, 1, 12)
     if option.kind == "year":

@@ -26,6 +26,12 @@ class Registry(NamedTuple):
     """For each name that `model` may take, its components from the top down."""
     defaults: dict[str, dict[str, Any]]
     """For some models, parts of a study that stand in wherever the user's is silent."""
+    river: dict[str, str]
+    """The components of a `network`, which are in no model: the one `channel`, and each `structure`."""
+
+    @property
+    def channel(self) -> str:
+        return next(name for name, role in self.river.items() if role == "channel")
 
 
 def package_of(component: str) -> str:
@@ -40,7 +46,8 @@ def installed() -> Registry:
             if (own := path.relative_to(folder)) not in found:  # as for an import, the first on the path wins
                 found[own] = yaml.safe_load(path.read_text(encoding="utf-8")) or {}
     paths = sorted(found, key=lambda path: (found[path].get("precedence", float("inf")), path))
-    components = tuple(path.parent.name.removeprefix(_PREFIX) for path in paths if path.match(_COMPONENTS))
+    roles = {e.parent.name.removeprefix(_PREFIX): found[e].get("river") for e in paths if e.match(_COMPONENTS)}
+    components = tuple(name for name, role in roles.items() if not role)
     models = {model: tuple(chain) for path in paths for model, chain in found[path].get("models", {}).items()}
     defaults = {model: own for path in paths for model, own in found[path].get("defaults", {}).items()}
-    return Registry(components, models, defaults)
+    return Registry(components, models, defaults, {name: role for name, role in roles.items() if role})

@@ -28,9 +28,16 @@ class Document(ReadLog):
     path: Path
     data: Any = None
     lines: dict[KeyPath, int] = field(default_factory=dict)
+    written_at: dict[KeyPath, KeyPath] = field(default_factory=dict)
+    """Where `data` is put together for one node of a network: the keys in the file that each of its parts is from."""
+
+    def as_written(self, keys: KeyPath) -> KeyPath:
+        known = next((n for n in range(len(keys), 0, -1) if keys[:n] in self.written_at), 0)
+        return (*self.written_at.get(keys[:known], ()), *keys[known:])
 
     def where(self, keys: KeyPath) -> str:
         """The file, the line and the key, to start a message with."""
+        keys = self.as_written(keys)
         known = next((keys[:n] for n in range(len(keys), 0, -1) if keys[:n] in self.lines), None)
         line = f", line {self.lines[known]}" if known else ""
         return f"{self.path.name}{line}: {'.'.join(keys)}" if keys else self.path.name

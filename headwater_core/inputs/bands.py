@@ -9,9 +9,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from headwater_core.base.diagnostics import Diagnostics, closest, show, suggest
-from headwater_core.base.typing import Flags, Floats, Integers
+from headwater_core.base.typing import Floats, Integers
 from headwater_core.base.units import AREA, LENGTH
 from headwater_core.config.section import Section
+from headwater_core.places.glaciers import Glaciers
 from headwater_core.places.raster import Raster
 from headwater_core.readers.columns import ELEVATION, ZONE, Column, plain_name
 from headwater_core.readers.formats.cells import Cells
@@ -35,23 +36,6 @@ _HINTS = {"debris": _DEBRIS_AREA, "radiat": _RADIATION_FACTOR}
 
 
 @dataclass(frozen=True)
-class Glaciers:
-    """Each glacier's own bands from its top down, or its cells of a raster. The arrays have an entry for each."""
-
-    file_name: str
-    ids: tuple[str, ...]
-    glacier: Integers
-    """The index of its glacier, in rising order."""
-    band: Integers
-    """The basin's band or cell in which it lies."""
-    elevation: Floats
-    area: Floats
-    thickness: Floats
-    is_estimated: Flags
-    """Whether its thickness is."""
-
-
-@dataclass(frozen=True)
 class Bands:
     """The elevation bands, in the order of the rows in the user's table."""
 
@@ -72,6 +56,12 @@ class Bands:
     glaciers: Glaciers | None = None
     limits: Floats | None = None
     """By (lower or upper, band), in m, if the table has them."""
+
+    @classmethod
+    def lumped(cls, area_km2: float) -> "Bands":
+        """For a river, which only needs an area to give its depths over. Where there is none, it takes 1 km²."""
+        zero, one = np.zeros(1), np.ones(1)
+        return cls("", None, zero, one * (area_km2 or 1.0), zero, zero, None, zero, one)
 
     def __len__(self) -> int:
         return len(self.area)
@@ -249,7 +239,7 @@ def _inline_table(basin: Section) -> InputTable | None:
     for position, entry in enumerate(basin.get("bands"), start=1):
         row = Section(document, entry, (*basin.keys, "bands", str(position))).allow(headers)
         rows.append([row.text(header) or "" for header in headers])
-        lines.append(document.lines.get(row.keys, 0))
+        lines.append(document.lines.get(document.as_written(row.keys), 0))
     if not rows:
         basin.problem("bands", "the list is empty. Add rows like `- {elevation_m: 2000, area_km2: 10}`.")
         return None

@@ -1,4 +1,4 @@
-"""Observed discharge, and the steps of a run that each observation is a mean of."""
+"""Observed discharge, levels and storage, and the steps of a run that each observation is a mean of."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field
@@ -8,15 +8,17 @@ import numpy as np
 from headwater_core.base.clock import SECOND, Clock
 from headwater_core.base.diagnostics import listed, plural
 from headwater_core.base.typing import Floats, Integers
-from headwater_core.base.units import flow
+from headwater_core.base.units import BY_OUR_UNITS, LENGTH, VOLUME, flow
 from headwater_core.readers.columns import Column
 from headwater_core.readers.source import Source
 from headwater_core.records.pieces import PieceReader
 from headwater_core.records.record import Record, joined
 from headwater_core.records.time_zone import TimeZone
 from headwater_core.records.variable import Variable, records_of, suspects_in
+from headwater_core.schema.river import MAX_FLOW_M3S
 
-MAX_DISCHARGE_M3S = 500_000.0
+LEVEL = Column("level_m", "level", LENGTH, (-500, 9000), "ft", also=("stage", "water_level", "lake_level", "pegel"))
+STORAGE = Column("storage_hm3", "storage", VOLUME, (0, 250_000), "m3", also=("volume",))
 _MIN_SHARE_OF_STEP = 0.8
 _LENGTH_CLASSES = (0.99, 1.01, 6.5, 11.5)  # days: below a day, a day, five days, ten days, and more
 
@@ -57,7 +59,7 @@ class ObservedSpans:
 @dataclass(frozen=True)
 class Discharge:
     variable: Variable
-    """In m³/s. Its record has only the rows with a value, which may be of any length."""
+    """In the units of its column. Its record has only the rows with a value, which may be of any length."""
     span: tuple[np.datetime64, np.datetime64]
     """The first and last day of its files."""
     has_problems: bool = False
@@ -99,10 +101,16 @@ class Discharge:
         return (max(later.starts[0].astype("M8[D]"), date), float(later.values[0])) if len(later) else None
 
 
-def read_discharge(
-    sources: Sequence[Source], step: str | None, area_km2: float, time_zone: TimeZone | None = None
+def discharge_column(area_km2: float | None, called: str = "") -> Column:
+    """A depth can only be read with the area. The column may also be `called` by its kind, such as `inflow`."""
+    quantity = BY_OUR_UNITS["m3 s-1"] if area_km2 is None else flow(area_km2)
+    also = (called,) if called else ()
+    return Column("discharge_m3s", "discharge", quantity, (0, MAX_FLOW_M3S), "l/s", also=also, noise=1e-6)
+
+
+def read_gauge(
+    sources: Sequence[Source], step: str | None, column: Column, time_zone: TimeZone | None = None
 ) -> Discharge | None:
-    column = Column("discharge_m3s", "discharge", flow(area_km2), (0, MAX_DISCHARGE_M3S), "l/s", noise=1e-6)
     pieces, diagnostics = PieceReader([column]).read(sources).pieces, sources[0].log.diagnostics
     if not pieces:
         return None

@@ -2,10 +2,12 @@
 
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 
 import numpy as np
 
 from headwater_core.base.clock import Clock
+from headwater_core.base.seasons import month_numbers
 from headwater_core.base.typing import Floats
 
 FORCING_UNITS = {
@@ -15,7 +17,12 @@ FORCING_UNITS = {
     "tmin": "degC",
     "tmax": "degC",
     "snow_cover": "1",
+    "inflow": "m3 s-1",
+    "release": "m3 s-1",
 }
+GIVEN_FLOWS = ("inflow", "release")
+_FOLLOWING = ("precip", "tmean", "tmin", "tmax")  # a sub-basin has these as departures from the whole basin's
+_ZONES = "zones"
 TEMPERATURE_RANGE = ("tmin", "tmax")
 
 
@@ -30,7 +37,8 @@ class Forcing:
     patterns: Mapping[str, Floats] = field(default_factory=dict)
     """For weather that is given by zone, by (step, band): its difference from the basin's, or precipitation's ratio.
 
-    A scenario changes the basin's series, and the zones follow.
+    A scenario changes the basin's series, and the zones follow. So do the nodes of a network, each under `NODE/name`.
+    Their other series, such as a given inflow, are kept here as they are.
     """
 
     def __post_init__(self) -> None:
@@ -49,6 +57,51 @@ class Forcing:
         own = {name: self._own_name(name) for name in names}
         patterns = {name: self.patterns[source] for name, source in own.items() if source in self.patterns}
         return replace(self, values={name: self.values[source] for name, source in own.items()}, patterns=patterns)
+
+    @cached_property
+    def _by_site(self) -> dict[str, dict[str, Floats]]:
+        found: dict[str, dict[str, Floats]] = {}
+        for key, pattern in self.patterns.items():
+            site, _, name = key.rpartition("/")
+            found.setdefault(site, {})[name] = pattern
+        return found
+
+    def at(self, site: str) -> "Forcing":
+        """That of one node of a network."""
+        values = dict(self.values)
+        for name, pattern in self._by_site.get(site, {}).items() if site else ():
+            if name not in _FOLLOWING:
+                values[name] = pattern
+            elif name in values:
+                values[name] = values[name] * pattern if name == "precip" else values[name] + pattern
+        if site in self._by_site and site and "tmin" in values and "tmax" in values:
+            values["tmin"] = np.minimum(values["tmin"], values["tmax"])
+        return replace(self, values=values, patterns=self._by_site.get(f"{site}/{_ZONES}") or self._by_site.get("", {}))
+
+    def with_sites(self, sites: Mapping[str, "Forcing"]) -> "Forcing":
+        """The other way. Nothing is kept of a series that is the whole basin's own."""
+        patterns = dict(self.patterns)
+        for site, own in sites.items():
+            for name, values in own.values.items():
+                if values is not self.values.get(name):
+                    follows = name in _FOLLOWING and name in self.values
+                    pattern = pattern_of(name, values[:, None], self.values[name])[:, 0] if follows else values
+                    patterns[f"{site}/{name}"] = pattern
+            if own.patterns is not self.patterns:
+                patterns |= {f"{site}/{_ZONES}/{name}": each for name, each in own.patterns.items()}
+        return replace(self, patterns=patterns)
+
+    def usual_patterns(self, clock: Clock, before: np.datetime64 | None = None) -> dict[str, Floats]:
+        """For days that were not observed: how the nodes' weather departs from the basin's in a mean month."""
+        months, wanted, found = month_numbers(self.clock.dates), month_numbers(clock.dates), {}
+        is_known = True if before is None else self.clock.dates < before
+        for key, pattern in self.patterns.items():
+            if (name := key.partition("/")[2]) in _FOLLOWING and name in self.values:
+                weights = (is_known & ~np.isnan(pattern)) * (np.nan_to_num(self[name]) if name == "precip" else 1.0)
+                totals, sums = (np.bincount(months, each, 13) for each in (weights, np.nan_to_num(pattern) * weights))
+                usual = np.full(13, sums.sum() / totals.sum() if totals.any() else 1.0)
+                found[key] = np.divide(sums, totals, out=usual, where=totals > 0)[wanted]
+        return found
 
     def on_bands(self, count: int) -> "Forcing":
         """With a column for each band in precipitation and the temperatures."""

@@ -9,9 +9,10 @@ import numpy as np
 from headwater_core.base.diagnostics import listed, plural
 from headwater_core.base.typing import Flags, Floats, Integers
 from headwater_core.config.section import Section
-from headwater_core.inputs.bands import GLACIER_AREA, THICKNESS, Bands, Glaciers, check_other_columns
-from headwater_core.inputs.ice_thickness import estimated_thickness
+from headwater_core.inputs.bands import GLACIER_AREA, THICKNESS, Bands, check_other_columns
 from headwater_core.inputs.study_file import GLACIER_BANDS
+from headwater_core.places.glaciers import Glaciers
+from headwater_core.places.ice_thickness import estimated_thickness
 from headwater_core.readers.columns import ELEVATION, GLACIER_ID, Column
 from headwater_core.readers.opening import open_table
 from headwater_core.readers.source import read_source

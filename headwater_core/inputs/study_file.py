@@ -22,9 +22,12 @@ _RUN_KEYS = ("format", "name", "synthetic", "model", "start", "end", "step", "wa
 _HOST_KEYS = ("time_units", "host_step", "host_grid")
 _CHAIN_KEYS = ("external", "inputs", "drop")
 _COMMON_KEYS = (*_RUN_KEYS, *_HOST_KEYS, "restart", *_CHAIN_KEYS, "basin", "forcing", "observed", "periods")
+NETWORK = "network"
 _PLACE_KEYS = ("latitude", "longitude", "outline", "utc_offset", "water_year_start")
 GLACIER_BANDS = "glacier_bands"
 RASTER_KEYS = ("grid", "glaciers", "thickness", "debris")
+FORCING_KEYS = ("weather", "elevation_m", "per_band", "snow_cover")
+OBSERVED_KEYS = ("discharge", "mass_balance", "glacier_area", "swe", "snow_cover")
 OTHER_NAMES = {"start_time": "start", "end_time": "end"}  # eWaterCycle's
 # A host ignores these sections, but it must know their names to reject a misspelt one.
 _WORKFLOW_KEYS = (
@@ -119,10 +122,10 @@ def read_config(study: str | os.PathLike[str] | Document, progress: ProgressBar 
         elif other in root:
             root.data[own], document.lines[own,] = root.data[other], document.lines.get((other,), 0)
         root.data.pop(other, None)
-    root.allow((*_COMMON_KEYS, *installed().components, *_WORKFLOW_KEYS))
+    root.allow((*_COMMON_KEYS, NETWORK, *installed().components, *installed().river, *_WORKFLOW_KEYS))
     basin = root.section("basin").allow(("bands", GLACIER_BANDS, *RASTER_KEYS, *_PLACE_KEYS))
-    forcing = root.section("forcing").allow(("weather", "elevation_m", "per_band", "snow_cover"))
-    observed = root.section("observed").allow(("discharge", "mass_balance", "glacier_area", "swe", "snow_cover"))
+    forcing = root.section("forcing").allow(FORCING_KEYS)
+    observed = root.section("observed").allow(OBSERVED_KEYS)
     periods = root.section("periods").allow((*PERIODS, "season"))
     latitude = basin.number("latitude", -90, 90)
     per_band = forcing.flag("per_band")
@@ -132,7 +135,7 @@ def read_config(study: str | os.PathLike[str] | Document, progress: ProgressBar 
     seed = root.integer("seed", 0, 2**63 - 1)
     model, chain = _read_model(root)
     if chain:
-        root.section("inputs").allow(chain)
+        root.section("inputs").allow((*chain, *(name for name in installed().river if name in root.data)))
     place = _read_place(basin)
     return StudyConfig(
         root=root,
@@ -153,7 +156,7 @@ def read_config(study: str | os.PathLike[str] | Document, progress: ProgressBar 
         place=place,
         utc_offset=basin.number("utc_offset", *UTC_OFFSETS),
         weather=read_sources(forcing, "weather", WEATHER_KEYS),
-        weather_elevation=_read_elevation(forcing, place),
+        weather_elevation=None if NETWORK in root else _read_elevation(forcing, place),  # each node has its own
         zone_elevations=_read_zone_elevations(forcing),
         per_band=per_band,
         snow_cover=read_sources(forcing, "snow_cover"),
@@ -199,14 +202,20 @@ def _read_zone_elevations(forcing: Section) -> tuple[float, ...]:
 
 
 def _read_model(root: Section) -> tuple[str, tuple[str, ...]]:
-    components, models, _ = installed()
+    components, models, _, river = installed()
     written = root.get("model")
     if not isinstance(written, list):
         implied = next((name for name in components if name in root.data and name in models), None)
         model = implied if written is None else root.choice("model", tuple(models))
         return (model, models[model]) if model else ("", ())
     known = [*components, *root.section("external").data]
-    faults = [f"{show(name)} is not a component. {suggest(name, known)}" for name in written if name not in known]
+    faults = [
+        f"a {name} is a node of a `{NETWORK}`. Give it there."
+        if str(name) in river
+        else f"{show(name)} is not a component. {suggest(name, known)}"
+        for name in written
+        if name not in known
+    ]
     if not faults and (not written or len(set(written)) < len(written)):
         faults.append(f"{show(written)} is not a chain. Name each component once, from the top down.")
     for fault in faults:

@@ -15,7 +15,6 @@ from scipy import ndimage
 from headwater_core.base.diagnostics import InputError, plural
 from headwater_core.base.files import ReadLog
 from headwater_core.base.typing import Flags, Floats, Integers
-from headwater_core.inputs.bands import Glaciers
 from headwater_core.maps.files import open_raster
 from headwater_core.maps.glacier_rows import glacier_rows
 from headwater_core.maps.ice import Outlines, debris_in, ice_in
@@ -29,6 +28,7 @@ from headwater_core.maps.terrain import (
     terrain_of,
     window_around,
 )
+from headwater_core.places.glaciers import Glaciers
 from headwater_core.places.map_files import names_of
 from headwater_core.places.raster import Raster
 

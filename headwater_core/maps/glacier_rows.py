@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from headwater_core.base.typing import Floats, Integers
-from headwater_core.inputs.ice_thickness import plastic_thickness
+from headwater_core.places.ice_thickness import plastic_thickness
 
 
 class GlacierRows(NamedTuple):

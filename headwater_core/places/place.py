@@ -46,6 +46,11 @@ class Place:
         return bool(self.point or self.outline)
 
     @property
+    def has_weighted(self) -> bool:
+        """Whether what has been read for it depends on where it is."""
+        return bool(self._known)
+
+    @property
     def longitude(self) -> float | None:
         return self.point[1] if self.point else float(self.outline[0][0, 0]) if self.outline else None
 

@@ -73,7 +73,8 @@ class Option:
     """A setting that is the same for all members, and fixed for a run."""
 
     name: str
-    kind: Literal["choice", "month", "year", "monthly_depths", "overrides"]
+    kind: Literal["choice", "month", "year", "monthly_depths", "overrides", "by_date", "table", "flow"]
+    """The last two name files: one that the component reads, and a record of flow that its forcing then has."""
     description: str
     choices: tuple[str, ...] = ()
     default: str | None = None

@@ -146,9 +146,12 @@ DISCHARGE = Variable(
     "m3 s-1",
     column="discharge_m3s",
     always_computed=True,
+    depth_key=RUNOFF.key,
 )
 SOURCES = ("rain", "snow", "ice", "initial", "created")
 """The sources to which runoff may be traced."""
+GIVEN_SOURCE = "inflow"
+"""One more in a river: water that a file or a host gives it, and whose origin is not known."""
 OUTSIDE_RESERVOIR = "apart from any that enters a glacier's reservoir"
 LIQUID_WATER_COLUMNS = {
     "rain": ("rainfall_mm", "glacier_rain_mm"),

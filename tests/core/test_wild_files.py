@@ -9,7 +9,7 @@ from headwater_core.base.clock import Clock
 from headwater_core.config.section import Section
 from headwater_core.config.yaml_file import Document
 from headwater_core.inputs.bands import read_bands
-from headwater_core.inputs.discharge import read_discharge
+from headwater_core.inputs.discharge import discharge_column, read_gauge
 from headwater_core.inputs.snow_cover import read_snow_cover
 from headwater_core.inputs.weather_files import read_weather
 from headwater_core.readers.columns import DATE, Column
@@ -38,7 +38,7 @@ def weather(section):
 
 
 def discharge(section, area=1.0):
-    read = read_discharge(read_sources(section, "file"), "day", area)
+    read = read_gauge(read_sources(section, "file"), "day", discharge_column(area))
     read.report_faults(None)
     return as_series(read.record)
 

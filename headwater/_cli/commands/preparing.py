@@ -96,6 +96,7 @@ def trace(
         str | None,
         typer.Option(help="Show one zone by its name, or one band by its row, from 1.", show_default="the basin"),
     ] = None,
+    node: Annotated[str | None, typer.Option(help="Show this node of a network.", show_default="the outlet")] = None,
     csv: Annotated[bool, typer.Option("--csv", help="Print CSV, at full precision.")] = False,
     out: Annotated[Path | None, typer.Option(help="A folder for trace.csv and a report.")] = None,
     pdb: Annotated[bool, typer.Option("--pdb", help="Stop in the debugger just before the first step shown.")] = False,
@@ -112,7 +113,7 @@ def trace(
         raise headwater.InputError("--pdb cannot step into compiled code. Set NUMBA_DISABLE_JIT=1 as well.")
     with terminal.announcing_compilation(quiet):
         result = trace_study(
-            read_study(study, allow_external, quiet), start, steps, band, breakpoint if pdb else lambda: None
+            read_study(study, allow_external, quiet), start, steps, band, node, breakpoint if pdb else lambda: None
         )
     if pdb:
         sys.settrace(None)  # or its breakpoints would outlive the model

@@ -23,6 +23,7 @@ class OwnBalances:
         self.observed = _without_overlaps([each for each in given if usable.issuperset(each.balance.years)])
         """Those that can be compared."""
         self.stops: list[int] = []
+        self.node = data.network.top.id
         if not self.observed or not mapped:
             return
         number = {name: n for n, name in enumerate(mapped.ids)}
@@ -97,7 +98,7 @@ class OwnBalances:
 
 class _Masses:
     def __init__(self, balances: OwnBalances) -> None:
-        self._balances, self.stops = balances, balances.stops
+        self._balances, self.node, self.stops = balances, balances.node, balances.stops
         self._totals: dict[int, GlacierTotals] = {}
 
     def look(self, step: int, state: NodeState) -> None:

@@ -1,6 +1,7 @@
 """How members' glaciers compare with the observed glacier-wide mass balance and area."""
 
 import functools
+from collections.abc import Sequence
 
 import numpy as np
 
@@ -78,7 +79,7 @@ class GlacierScorer:
         later_area = any(year > self.years.of_step[0] for year in self._areas)
         return bool(self.refs and (any(self.observed.values()) or self.own.observed or self._change or later_area))
 
-    def __call__(self, series: Floats, own: Floats | None) -> dict[str, Floats]:
+    def __call__(self, series: Sequence[Floats] | Floats, own: Floats | None) -> dict[str, Floats]:
         """From (output, time, member), and what `own` simulates. A series that stops at `steps_needed` only settles
         the errors.
         """

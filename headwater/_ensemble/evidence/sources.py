@@ -10,17 +10,17 @@ from headwater._methods.quantiles import quantiles
 from headwater._study.data import StudyData
 from headwater_core.base.typing import Floats
 from headwater_core.component.model import VariableRef
-from headwater_core.schema.shared import SOURCES
+from headwater_core.schema.shared import GIVEN_SOURCE, SOURCES
 
-SHARE_COLUMNS = {source: f"runoff_{source}_percent" for source in SOURCES}
+SHARE_COLUMNS = {source: f"runoff_{source}_percent" for source in (*SOURCES, GIVEN_SOURCE)}
 RANGE_LEVELS = (0.05, 0.95)
 
 
 def share_ranges(shares: Floats, weights: Floats) -> dict[str, list[float]]:
-    """For 90 % of the sets, from shares by (source, set)."""
+    """For 90 % of the sets, from shares by (source, set). Only a river has the last source."""
     works = np.isfinite(shares).all(axis=0)
     found = quantiles(shares[:, works], RANGE_LEVELS, weights[works] if np.ptp(weights) else None)
-    return dict(zip(SOURCES, found.T.tolist(), strict=True))
+    return dict(zip(SHARE_COLUMNS, found.T.tolist(), strict=False))
 
 
 class SourceTally:
@@ -28,7 +28,7 @@ class SourceTally:
 
     def __init__(self, data: StudyData) -> None:
         columns = result_columns(data.network)
-        self._sources = [source for source in SOURCES if f"runoff_{source}_mm" in columns]
+        self._sources = [source for source in SHARE_COLUMNS if f"runoff_{source}_mm" in columns]
         names = ["runoff_mm", *(f"runoff_{source}_mm" for source in self._sources)]
         self.refs: Sequence[VariableRef] = [columns[name] for name in names if self._sources]
         """Empty if the model has no tracers."""

@@ -20,7 +20,8 @@ from headwater_core.base.typing import Floats
 from headwater_core.base.units import AREA, BALANCE, LENGTH
 from headwater_core.config.periods import describe_years, read_years
 from headwater_core.config.section import Section
-from headwater_core.inputs.bands import Bands, Glaciers
+from headwater_core.inputs.bands import Bands
+from headwater_core.places.glaciers import Glaciers
 from headwater_core.readers.columns import GLACIER_ID, Column
 from headwater_core.readers.opening import open_table
 from headwater_core.readers.row_checks import require_one_station

@@ -10,7 +10,9 @@ import numpy as np
 import yaml
 
 from headwater_core.base.diagnostics import InputError
+from headwater_core.config.registration import installed
 from headwater_core.config.yaml_file import plain_value
+from headwater_core.inputs.study_file import NETWORK
 
 
 def changed(study: Mapping[str, Any], changes: Mapping[str, Any]) -> dict[str, Any]:
@@ -44,10 +46,19 @@ def has_key(study: Mapping[str, Any], name: str) -> bool:
 def keys_of(study: Mapping[str, Any], name: str) -> list[str]:
     keys = str(name).split(".")
     if keys[0] in ("ranges", "priors") and len(keys) > 1:
-        return [keys[0], ".".join(keys[1:3]), *keys[3:]]
+        length = 3 if _is_of_node(study, keys[1:]) else 2
+        return [keys[0], ".".join(keys[1 : 1 + length]), *keys[1 + length :]]
+    if _is_of_node(study, keys):
+        return [NETWORK, *keys]
     if len(keys) == 2 and isinstance(study.get("external"), dict) and keys[0] in study["external"]:
         return ["external", keys[0], "values", keys[1]]
     return keys
+
+
+def _is_of_node(study: Mapping[str, Any], keys: list[str]) -> bool:
+    """As in `upper.glacier.ddf_snow`."""
+    nodes, components = study.get(NETWORK), (*installed().components, *installed().river)
+    return isinstance(nodes, dict) and len(keys) > 2 and keys[0] in nodes and keys[1] in components
 
 
 def as_plain(value: Any) -> Any:

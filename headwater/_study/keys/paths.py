@@ -8,7 +8,7 @@ from typing import Any
 
 from headwater_core.base.files import NETCDF_SUFFIXES
 from headwater_core.config.placeholders import filled
-from headwater_core.inputs.study_file import GLACIER_BANDS, RASTER_KEYS
+from headwater_core.inputs.study_file import GLACIER_BANDS, NETWORK, RASTER_KEYS
 
 _FILES = {
     "basin": ("bands", GLACIER_BANDS, "outline", *RASTER_KEYS),
@@ -17,6 +17,12 @@ _FILES = {
     "climate": ("outline",),
     "forecast": ("weather",),
 }
+_OF_NODE = {
+    "": ("bands", GLACIER_BANDS, "outline", "inflow"),
+    "forcing": _FILES["forcing"],
+    "observed": (*_FILES["observed"], "level", "storage", "inflow", "diverted"),
+}
+OF_STRUCTURE = ("rating", "release")
 _IN_ENTRY = ("file", "outline", "fill_from")
 Move = Callable[[str], str]
 
@@ -59,6 +65,9 @@ def names_files(keys: Sequence[str]) -> bool:
     names = [key for key in keys if not key.isdecimal()] or [""]
     if names[0] == "external":
         return len(names) == 3 and names[2] in ("config", "template")
+    if names[0] == NETWORK and len(keys) > 2:
+        *section, key = [key for key in keys[2:] if not key.isdecimal()] or [""]
+        return key in (*_IN_ENTRY, *_OF_NODE.get(".".join(section), OF_STRUCTURE))
     return names[-1] in (*_IN_ENTRY, "restart") or (len(names) == 2 and names[1] in _FILES.get(names[0], ()))
 
 
@@ -83,8 +92,12 @@ def _places(study: dict[str, Any]) -> Iterator[tuple[dict[str, Any], str]]:
     yield study, "restart"
     for section, keys in _FILES.items():
         yield from ((_mapping(study.get(section)), key) for key in keys)
-    if str(_mapping(study.get("forcing")).get("elevation_m")).lower().endswith(NETCDF_SUFFIXES):
-        yield study["forcing"], "elevation_m"
+    for node in (nodes := _mappings(study.get(NETWORK))):
+        for name, own in (("", node), *node.items()):
+            yield from ((_mapping(own), key) for key in _OF_NODE.get(name, OF_STRUCTURE))
+    for forcing in (_mapping(each.get("forcing")) for each in (study, *nodes)):
+        if str(forcing.get("elevation_m")).lower().endswith(NETCDF_SUFFIXES):
+            yield forcing, "elevation_m"
     for entry in _mappings(study.get("external")):
         yield entry, "config"
         if ".py:" in str(entry.get("class")):

@@ -4,6 +4,7 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 from headwater._methods.climate.bias import METHODS
+from headwater._study.river.tree import chosen_node
 from headwater_core.base.diagnostics import show
 from headwater_core.base.files import ReadLog
 from headwater_core.config.periods import read_season, read_years
@@ -71,6 +72,7 @@ class ProjectSettings:
     sets_max: int
     strategies: tuple[str, ...]
     daily: bool
+    node: str
 
 
 def read_climate_settings(section: Section, study: StudyConfig | None = None) -> ClimateSettings:
@@ -140,4 +142,5 @@ def read_project_settings(root: Section, step: str) -> ProjectSettings:
         section.integer("sets_max", 1, 100_000) or 1000,
         tuple(map(str, section.items("strategies"))),
         is_daily,
+        chosen_node(root, section),
     )

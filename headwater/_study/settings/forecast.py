@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from headwater._study.river.tree import chosen_node
 from headwater_core.base.diagnostics import show
 from headwater_core.base.seasons import LEAP_DAY, parse_day
 from headwater_core.config.periods import read_season, read_years
@@ -25,6 +26,7 @@ class ForecastSettings:
     sets_max: int
     traces: bool
     has_weather: bool
+    node: str
 
 
 @dataclass(frozen=True)
@@ -39,7 +41,7 @@ class HindcastSettings:
 
 def read_forecast_settings(config: StudyConfig) -> ForecastSettings:
     section = config.root.section("forecast")
-    section.allow(("date", "days", "weather", "season", "thresholds_m3s", "sets_max", "traces"))
+    section.allow(("date", "days", "weather", "season", "thresholds_m3s", "sets_max", "traces", "node"))
     days, season, thresholds = section.integer("days", 1, 365), read_season(section), section.items("thresholds_m3s")
     if not all(is_number(each) and each >= 0 for each in thresholds):
         section.problem("thresholds_m3s", f"{show(thresholds)} is not a list of flows. Write one like [120, 200].")
@@ -54,6 +56,7 @@ def read_forecast_settings(config: StudyConfig) -> ForecastSettings:
         section.integer("sets_max", 1, 1024) or _SETS,
         section.flag("traces"),
         "weather" in section,
+        chosen_node(config.root, section),
     )
 
 

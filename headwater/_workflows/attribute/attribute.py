@@ -69,6 +69,11 @@ def attribute(
     data, threads = data_of(study), thread_count(threads)
     if "runoff_rain_mm" not in result_columns(data.network):
         raise InputError(f"{data.where('model')}: attribution needs tracers. End the chain with one of our components.")
+    if given := [site.name for site in data.sites if site.river.flows]:
+        raise InputError(
+            f"{data.where('network', given[0])}: attribution changes the weather, and a given inflow or release cannot"
+            " answer to that. Simulate it instead. `run` gives the sources of this river."
+        )
     calendar = Calendar(data)
     saved = None if sets is None else open_sets(data, sets, data.attribution.sets_max)[0]
     members = AS_GIVEN if saved is None else saved.chosen.followed_by(saved.members)

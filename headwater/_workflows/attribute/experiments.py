@@ -8,6 +8,7 @@ import numpy as np
 from headwater._study.data import StudyData
 from headwater._workflows.attribute.calendar import Calendar
 from headwater_core.base.clock import month_lengths
+from headwater_core.component.model import Node
 from headwater_core.schema import standard_names
 from headwater_core.schema.shared import WARMING
 from headwater_core.schema.variables import Role
@@ -29,16 +30,21 @@ def held(data: StudyData, calendar: Calendar, drivers: Collection[str]) -> tuple
 
     Returns the changed study, and warnings.
     """
-    warnings = []
-    first, days = data.network.top, data.clock.days
-    month_days = month_lengths(data.clock.dates)
+    warnings: list[str] = []
+    nodes = [_held(chain[0], calendar, drivers, warnings) for chain in data.network.sub_basins.values()]
+    return dataclasses.replace(data, network=data.network.with_nodes(*nodes)), warnings
+
+
+def _held(first: Node, calendar: Calendar, drivers: Collection[str], warnings: list[str]) -> Node:
+    days = first.clock.days
+    month_days = month_lengths(first.clock.dates)
     series = dict(first.kernel_inputs.series)
     for driver in drivers:
         keys = [each.key for each in first.having(Role.INPUT) if each.name in _NAMES[driver] and each.key in series]
         if not keys:
             continue
         level = np.mean([series[key] for key in keys], axis=0)
-        level = level if level.ndim == 1 else np.average(level, axis=1, weights=data.bands.area)
+        level = level if level.ndim == 1 else np.average(level, axis=1, weights=first.bands.area)
         # Each month counts once, so that leap days change no mean: its total of rain, or its mean temperature.
         monthly = level * (days if driver == "precipitation" else days / month_days)
         change = np.full(len(days), float(driver == "precipitation"))
@@ -61,4 +67,4 @@ def held(data: StudyData, calendar: Calendar, drivers: Collection[str]) -> tuple
         series |= {key: apply(series[key].T, change).T for key in keys}  # a series may have a column for each band
         if driver == "temperature" and WARMING.key in series:
             series[WARMING.key] = change
-    return dataclasses.replace(data, network=data.network.with_nodes(first.with_series(series))), warnings
+    return first.with_series(series)

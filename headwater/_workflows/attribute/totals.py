@@ -4,7 +4,7 @@ from typing import NamedTuple, TypeAlias
 
 import numpy as np
 
-from headwater._engine.columns import result_columns
+from headwater._engine.columns import result_columns, total_of
 from headwater._ensemble.budget import balance_by_step, budget_terms
 from headwater._runtime.threads import batches, for_each
 from headwater._study.data import StudyData
@@ -52,7 +52,8 @@ def annual_totals(
     columns, terms = result_columns(data.network), budget_terms(data) if full else []
     wanted = columns if full else {name: columns[name] for name in ("runoff_mm", *_STATES) if name in columns}
     if full and SNOWFALL.key in data.network.top.variables:
-        wanted = wanted | {"snowfall_mm": data.network.top.ref(SNOWFALL.key)}
+        snowfall = [chain[0].ref(SNOWFALL.key) for chain in data.network.sub_basins.values()]
+        wanted = wanted | {"snowfall_mm": total_of(data.network, snowfall)}
     refs = list(dict.fromkeys([*wanted.values(), *terms]))
     engine = Engine(data.network, members, refs, detail=Detail.OUTPUTS if full else Detail.AS_NEEDED)
     parts = batches(members.count, engine.values_per_member, threads)
@@ -132,6 +133,8 @@ def _from_glacierised_area(
     data: StudyData, members: Members, part: slice, named: dict[str, Floats]
 ) -> dict[Term, Floats]:
     """Tracers do not change the flow. So route the same water again, with all from the glacier's area called ice."""
+    if data.network.outlet.spec.on_river:  # a river's tracers do not keep that water apart
+        return {}
     if "glacier_runoff_mm" in named and "glacier_outflow_mm" in named:  # it has been kept apart all the way
         return {Share("tracers", GLACIERISED): named["glacier_runoff_mm"]}
     router = data.network.outlet
@@ -152,7 +155,7 @@ def _from_glacierised_area(
     from_ice = result_columns(data.network)["runoff_ice_mm"].variable.key
     sources = {key: [(row, 1.0)] for row, key in enumerate(fed)}
     runner = router.runner(
-        Task(members.varied_in(router.id), sources, {from_ice: slice(len(fed), len(fed) + 1)}, Detail.AS_NEEDED)
+        Task(members.varied_in(router), sources, {from_ice: slice(len(fed), len(fed) + 1)}, Detail.AS_NEEDED)
     )
     state, series = runner.start(part), np.array([*(relabelled[name] / days for name in fed.values()), 0 * others])
     for first in range(0, series.shape[2], runner.lanes):

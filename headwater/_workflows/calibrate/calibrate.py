@@ -16,6 +16,7 @@ from headwater._results import doubts, ice_constraint
 from headwater._results.parts import Part, make_result
 from headwater._results.prediction import with_prediction
 from headwater._results.result import Result
+from headwater._results.river import review_gauges
 from headwater._results.run_outputs import members_table, overridden_warnings, run_outputs, uncalibrated_warnings
 from headwater._runtime.progress import progress_bar
 from headwater._study.data import StudyData, require_calibration_data
@@ -33,6 +34,7 @@ from headwater._workflows.calibrate.search import pareto_search, weighted_search
 from headwater._workflows.execution import CheckpointFile, ExecutionOptions
 from headwater_core.base.diagnostics import InputError
 from headwater_core.config.periods import describe_years
+from headwater_core.schema.shared import SOURCES
 
 _AT_BOUND = 0.01
 _FAR_SD = 3
@@ -88,7 +90,7 @@ def calibrate(
     'An alpine basin'
     """
     data = data_of(study)
-    require_calibration_data(data, "calibration")
+    require_calibration_data(data, "calibration", at_outlet=False)
     data = for_sampling(data, "calibration")
     settings, seed = data.calibration, chosen_seed(data, seed)
     is_weighted = settings.method == WEIGHTED_METHOD
@@ -145,6 +147,7 @@ def calibrate(
         Part({"calibrate": summary}, {"pareto": members_table(space, pareto)}, found.choice.warnings, files=files),
         plausible,
         _review(data, space, summary, chosen_run.entries.get("glacier")),
+        Part(warnings=list(review_gauges(data, chosen_run.entries.get("network", {})))),
         Part(
             notes=[f"These scores could also be named in `calibrate.objectives`: {', '.join(objectives.unused)}."]
             if objectives.unused
@@ -158,7 +161,8 @@ def _plausible_sets(data: StudyData, space: Space, sample: Sample, asked: list[s
         return Part()
     members = space.members(sample.points)
     scores = Evaluator(data, data.periods.steps, [*asked, *SHARE_COLUMNS.values()])(members, workers)
-    shares = np.array([scores.get(column, np.zeros(members.count)) for column in SHARE_COLUMNS.values()])
+    columns = [column for source, column in SHARE_COLUMNS.items() if source in SOURCES or column in scores]
+    shares = np.array([scores.get(column, np.zeros(members.count)) for column in columns])
     return Part(
         {"sources_percent_range": share_ranges(shares, np.ones(members.count))}
         if SHARE_COLUMNS["rain"] in scores

@@ -1,11 +1,10 @@
 """What a calibration aims at, and how it chooses one set among those that trade its objectives off."""
 
-from collections.abc import Collection
+from collections.abc import Collection, Mapping
 from typing import NamedTuple
 
 import numpy as np
 
-from headwater._ensemble.evidence.glacier import GlacierScorer
 from headwater._methods.evidence_scores import EVIDENCE_SCORES, SNOW_SCORES
 from headwater._methods.scores import SCORES
 from headwater._study.data import StudyData
@@ -29,15 +28,16 @@ class Choice(NamedTuple):
 
 
 class Objectives:
-    def __init__(self, data: StudyData, offered: Collection[str], glacier: GlacierScorer) -> None:
-        """`offered` are the scores that the study's observations allow."""
+    def __init__(self, data: StudyData, offered: Collection[str], errors: Mapping[str, float]) -> None:
+        """`offered` are the scores that the study's observations allow, and `errors` those of its glaciers'."""
         settings = data.calibration
         self.names = settings.objectives or _defaults(data, offered, settings.method == WEIGHTED_METHOD)
-        usable = [name for name in OBJECTIVES if name in offered or name in SCORES]
+        has_flow = any(each.is_flow for each in data.fitted_gauges)
+        usable = [name for name in OBJECTIVES if name in offered or (name in SCORES and has_flow)]
         self.unused = [name for name in usable if name in EVIDENCE_SCORES and name not in self.names]
         tolerances = {name: score.tolerance for name, score in OBJECTIVES.items() if score.tolerance}
         self._limited = {n: tolerances[name] for n, name in enumerate(self.names) if name in tolerances and n}
-        self._errors = {n: glacier.errors.get(self.names[n], tolerance) for n, tolerance in self._limited.items()}
+        self._errors = {n: errors.get(self.names[n], tolerance) for n, tolerance in self._limited.items()}
         self.weighs_balance = "mass_balance_error" in self.names[1:]
         """If so, each survey counts by its own error, which that one objective cannot show."""
         if self.weighs_balance:
@@ -47,9 +47,9 @@ class Objectives:
             data.mass_balance
             and data.mass_balance.states_error
             and self.weighs_balance
-            and "mass_balance_error" in glacier.errors
+            and "mass_balance_error" in errors
         ):
-            self._limited[self.names.index("mass_balance_error")] = glacier.errors["mass_balance_error"]
+            self._limited[self.names.index("mass_balance_error")] = errors["mass_balance_error"]
             self._within = "the stated error" if len(self._limited) == 1 else "the stated error or 5 %"
         self._free = [n for n in range(len(self.names)) if n not in self._limited]
         free = [self.names[n] for n in self._free]
@@ -143,4 +143,4 @@ def _defaults(data: StudyData, offered: Collection[str], is_weighted: bool) -> t
         limited = next(([name] for name in ("mass_balance_error", "area_error") if name in offered), [])
         return ("mixed_nse", *limited, *(name for name in ("seasonal_balance_rmse_mm_we", *others) if name in offered))
     second = "mass_balance_error" if "mass_balance_error" in offered else "volume_error_percent"
-    return ("nse", second, *(name for name in others if name in offered))
+    return ("nse", *(name for name in (second, *others) if name in offered))

@@ -5,21 +5,25 @@ The likelihood is a rough one. docs/science/calibration.md says what it assumes,
 
 import numpy as np
 
-from headwater._ensemble.evaluation import step_years
+from headwater._ensemble.gauges import step_years
 from headwater._methods.evidence_scores import BALANCE_MISFIT, MAP_MISFIT
 from headwater._study.data import StudyData
 from headwater._workflows.calibrate.problem import Problem
 from headwater_core.base.typing import Floats
 
 _LEAST_SHORTFALL = 1e-12  # a synthetic record can be fitted exactly
+_GAUGES_CORRELATION = 0.5
 _WEIGHT_FOR_BEST = 2
 """Of the fit. The count that makes the sample wide enough would pull the best set too far toward the priors."""
 
 
 def independent_observations(data: StudyData) -> float:
-    scored = data.periods.steps["calibration"] & ~np.isnan(data.scored_flow)
-    days = step_years(data).days[scored].sum()
-    return float(np.clip(days / data.calibration.independent_days, 1, scored.sum()))
+    """Gauges on one river share much of their error, so each further one adds less."""
+    counts = []
+    for own in map(data.seen_by, data.fitted_gauges):
+        scored = data.periods.steps["calibration"] & ~np.isnan(own.scored_flow)
+        counts.append(np.clip(step_years(own).days[scored].sum() / data.calibration.independent_days, 1, scored.sum()))
+    return float(max(*counts, sum(counts) / (1 + _GAUGES_CORRELATION * (len(counts) - 1))))
 
 
 class Posterior:

@@ -5,11 +5,11 @@ from collections.abc import Sequence
 import numpy as np
 
 from headwater._engine.workers import Workers
-from headwater._ensemble.evaluation import MEAN_FLOW, Evaluator, step_years
+from headwater._ensemble.evaluation import MEAN_FLOW, Evaluator
 from headwater._ensemble.failures import first_failure
+from headwater._ensemble.gauges import GaugeScorer
 from headwater._ensemble.sub_periods import split_space
 from headwater._methods.evidence_scores import EVIDENCE_SCORES, MAP_MISFIT
-from headwater._methods.scores import score_series
 from headwater._study.data import StudyData
 from headwater._workflows.calibrate.objectives import OBJECTIVES, Objectives
 from headwater_core.base.diagnostics import InputError, listed, plural
@@ -19,9 +19,9 @@ from headwater_core.base.typing import Floats
 
 def _require_defined(data: StudyData, names: Sequence[str]) -> None:
     """Some scores are undefined even for a perfect simulation."""
-    observed, steps = data.scored_flow, data.periods.steps["calibration"]
-    perfect = score_series(observed, np.nan_to_num(observed), {"all": steps}, names, step_years(data))["all"]
-    if undefined := [name for name in names if np.isnan(perfect.get(name, 0))]:
+    spans = {"all": data.periods.steps["calibration"]}
+    by_gauge = [GaugeScorer(data, each, spans, names).undefined() for each in data.fitted_gauges if each.is_flow]
+    if undefined := [name for name in names if by_gauge and all(("all", name) in each for each in by_gauge)]:
         raise InputError(
             f"{data.where('calibrate', 'objectives')}: {listed(undefined)} is undefined for the discharge of the"
             " calibration years. Annual volumes take three whole years, and a bias takes a flow above 0."
@@ -36,7 +36,7 @@ class Problem:
         self._failed, self._first_failed = 0, np.empty((0, len(self.space)))
         spans, middle = {"calibration": data.periods.steps["calibration"]}, np.full((1, len(self.space)), 0.5)
         everything = Evaluator(data, spans, EVIDENCE_SCORES)
-        self.objectives = Objectives(data, everything(self.space.members(middle), Workers(1)), everything.glacier)
+        self.objectives = Objectives(data, everything(self.space.members(middle), Workers(1)), everything.errors)
         _require_defined(data, self.objectives.names)
         self._evaluators = {
             with_map: Evaluator(data, spans, [*self.objectives.names, *[MAP_MISFIT] * with_map], for_search=True)

@@ -92,7 +92,7 @@ class Case:
         """Members share a run unless they melt snow differently, as each then has a snow cover of its own."""
         first = self.data.network.top
         after_melt = {each.name for each in first.spec.parameters if each.acts_after_melt}
-        if self.ice is None or set(members.varied_in(first.id)) <= after_melt:
+        if self.ice is None or set(members.varied_in(first)) <= after_melt:
             return [self._run(members)]
         return [self._run(members.take([row])) for row in range(members.count)]
 

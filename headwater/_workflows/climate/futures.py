@@ -265,6 +265,11 @@ class ScenarioBuilder:
             clock, rows = Clock(data.clock.start, clock.end, clock.step), np.append(np.arange(len(data.clock)), rows)
             values = {name: np.concatenate([observed[name], each]) for name, each in values.items()}
         forcing = replace(self._forcing(clock, values, rows), warming=warming)
+        if own_days:  # how one day's storm fell among the sub-basins says nothing of another's
+            is_observed = np.arange(len(clock)) < len(data.clock) * self.transient
+            usual = data.forcing.usual_patterns(clock).items()
+            patterns = {key: np.where(is_observed, forcing.patterns[key], each) for key, each in usual}
+            forcing = replace(forcing, patterns={**forcing.patterns, **patterns})
         if self._has_cover:
             cover = data.forcing["snow_cover"][rows]
             today = self._forcing(clock, {name: each[rows] for name, each in observed.items()}, rows)

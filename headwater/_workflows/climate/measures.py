@@ -10,6 +10,7 @@ from headwater._methods.climate.extremes import annual_extremes
 from headwater._study.data import StudyData
 from headwater._workflows.climate.calendar import daily, extreme_years, melt_season, reported_years, slots_of
 from headwater._workflows.climate.case import Case, Run
+from headwater._workflows.climate.river import flow_statistics, reported_flows
 from headwater_core.base.clock import Clock, years_ending
 from headwater_core.base.files import Advance
 from headwater_core.base.seasons import MONTH_STARTS, YEAR_DAYS
@@ -69,13 +70,16 @@ def measure(case: Case, members: Members, yearly: bool, workers: Workers, advanc
 def _make_job(case: Case, yearly: bool, members: Members) -> Job:
     columns = result_columns(case.data.network)
     names = ["discharge_m3s", *(name for name in (YEARLY if yearly else _MELT) if name in columns)]
-    refs = [columns[name] for name in names]
+    refs = [*(columns[name] for name in names), *reported_flows(case.data).values()]
 
     def run(part: slice, _: None) -> dict[str, Floats]:
         found = []
         for own in case.runs_for(members.take(range(part.start, part.stop))):
             series = Engine(own.data.network, own.members, refs).run(slice(0, own.members.count)).series
-            found.append(_reduced(case, own, dict(zip(names, series, strict=True)), yearly))
+            found.append(_reduced(case, own, dict(zip(names, series, strict=False)), yearly))
+            if case.data.sites:
+                clock, in_season = case.data.clock, melt_season(case.data, case.data.clock)
+                found[-1]["nodes"] = flow_statistics(series[len(names) :], clock.days, case.counted, in_season)
         return {name: np.concatenate([each[name] for each in found], axis=-1) for name in found[0]}
 
     return Job(run, len(refs) * len(case.data.clock))

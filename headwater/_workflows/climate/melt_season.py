@@ -86,11 +86,12 @@ class MeltSeasons:
 
 def _cover(run: Run) -> Floats | None:
     """Of the basin in each step: as it is given, or else as it is simulated."""
-    data, top = run.data, run.data.network.top
+    data = run.data
     if run.cover:
         return np.asarray(data.forcing["snow_cover"] @ data.bands.area / data.bands.total_area)
-    refs = [top.ref(each.key) for each in top.having(Role.OUTPUT) if each.name == SNOW_COVER]
+    tops = [chain[0] for chain in data.network.sub_basins.values()]
+    refs = [top.ref(each.key) for top in tops for each in top.having(Role.OUTPUT) if each.name == SNOW_COVER]
     if not refs or data.bands.raster:  # a raster's series would not fit in memory
         return None
-    cover = Engine(data.network.only(top.id), run.members, refs).run(slice(0, 1)).series[..., 0]
+    cover = Engine(data.network.only(*(top.id for top in tops)), run.members, refs).run(slice(0, 1)).series[..., 0]
     return np.asarray(data.bands.area @ cover / data.bands.total_area)

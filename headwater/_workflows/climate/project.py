@@ -14,12 +14,13 @@ from headwater._methods.clustering import cluster
 from headwater._results.ice_constraint import UNCONSTRAINED
 from headwater._results.parts import Part, make_result
 from headwater._results.result import Result
+from headwater._results.river import place_in
 from headwater._results.run_outputs import uncalibrated_warnings
 from headwater._results.saved_sets import SavedSets, SetSource, open_sets, own_set
 from headwater._runtime.progress import progress_bar
 from headwater._runtime.result_table import ResultTable, rows_of
 from headwater._study.climate_runs import read_complete_runs
-from headwater._study.data import StudyData, with_own_diagnostics
+from headwater._study.data import StudyData, require_weather_alone, with_own_diagnostics
 from headwater._study.provenance import study_provenance
 from headwater._study.settings.climate import SimpleChange
 from headwater._study.study import Study, data_of
@@ -34,6 +35,7 @@ from headwater_core.base.diagnostics import InputError, listed, show, suggest
 from headwater_core.base.seasons import day_label
 from headwater_core.base.typing import Flags
 from headwater_core.config.periods import describe_years
+from headwater_core.schema.river import INFLOW
 
 _FEWEST_CLIMATE_YEARS = 20
 _SAME_STORMS = (
@@ -98,17 +100,19 @@ def project(
     >>> bool(changes.loc["onset_shift_days", "median"] < 0)  # melt starts earlier
     True
     """
-    data = with_own_diagnostics(data_of(study))
+    whole = with_own_diagnostics(data_of(study))
+    data = whole.at_node(whole.project.node)
+    require_weather_alone(data, "a projection")
     diagnostics, seed = data.log.diagnostics, chosen_seed(data, seed)
     scenarios = _scenarios(data, temperature_c, precip_percent)
-    groups = _groups(data, sets)
+    groups = _groups(whole, sets)
     futures = ScenarioBuilder(data, seed, diagnostics.warn)
     runs = _model_runs(data, futures, seed) if None in scenarios.values() else {}
 
     total = sum(group.members.count for group in groups) * (1 + sum(len(runs.get(name, "1")) for name in scenarios))
     arguments = temperature_c, precip_percent, [dict(group.members.columns) for group in groups]
     with (
-        ExecutionOptions(threads, scheduler, checkpoint, resume).workers(data, "project", seed, arguments) as workers,
+        ExecutionOptions(threads, scheduler, checkpoint, resume).workers(whole, "project", seed, arguments) as workers,
         progress_bar(f"Running {total:,} projections", total, quiet) as advance,
     ):
         projection = Projection(futures, groups, workers, advance, seed)
@@ -137,7 +141,8 @@ def project(
     ]
     first = [UNCONSTRAINED] if summary.get("unconstrained") else []
     return make_result(
-        study_provenance(data, "project", seed),
+        study_provenance(whole, "project", seed),
+        Part({"place_in_network": place_in(whole, data)} if data.sites else {}),
         Part({"project": summary}, tables, warnings, notes, first_warnings=first, lineage=groups[0].lineage),
     )
 
@@ -227,6 +232,7 @@ def _summarise(
         "uncertainty": rows_of(frames["uncertainty"]),
         "extremes": rows_of(frames["extremes"].query("climate_model == 'all'")) if "extremes" in frames else [],
         "melt_season": rows_of(frames["melt_season"].query("climate_model == 'all'")),
+        "nodes": rows_of(frames["node_changes"].query("measure.str.startswith('annual')")) if data.sites else [],
     }
 
 
@@ -258,5 +264,7 @@ def _review_scenarios(
 def _review(data: StudyData) -> Iterator[str]:
     for node in data.network:
         yield from node.kernel_inputs.projection_warnings
+    if given := [site.name for site in data.sites if INFLOW in site.river.flows]:
+        yield f"The given inflow of {listed(given)} is today's in every scenario, so its own change is missing."
     if data.project.shift_c_snow_days and not following_melt_season(data):
         yield "`project.shift_c_snow_days` has no effect: this model has no c_snow."

@@ -17,6 +17,7 @@ from headwater._workflows.climate.case import Case
 from headwater._workflows.climate.extremes import KINDS, Compared, ExtremeTables
 from headwater._workflows.climate.futures import ScenarioBuilder
 from headwater._workflows.climate.measures import measure
+from headwater._workflows.climate.river import reported_flows
 from headwater._workflows.climate.series import DailySeries
 from headwater._workflows.climate.tables import ByModel, ProjectionTables
 from headwater._workflows.climate.water import WaterTables
@@ -51,7 +52,9 @@ class Projection:
         self._groups = [
             dataclasses.replace(each, members=solved(each.members), chosen=solved(each.chosen)) for each in groups
         ]
-        self._flows = ProjectionTables([day_label(day) for day in slots_of(present.data)[1]])
+        self._flows = ProjectionTables(
+            [day_label(day) for day in slots_of(present.data)[1]], reported_flows(present.data)
+        )
         self._water = WaterTables()
         is_daily = present.data.clock.step != "month"
         self._extremes = ExtremeTables(present.data, present.counted, seed) if is_daily else None
@@ -149,4 +152,6 @@ def _differences(before: dict[str, Floats], after: dict[str, Floats]) -> dict[st
     for span in ("annual", "seasonal"):
         base = before[f"{span}_m3s"]
         shifts[f"{span}_change_percent"] = 100 * (after[f"{span}_m3s"] / np.where(base > 0, base, np.nan) - 1)
+    if "nodes" in before:
+        shifts["node_changes"] = 100 * (after["nodes"] / np.where(before["nodes"] > 0, before["nodes"], np.nan) - 1)
     return shifts

@@ -1,6 +1,6 @@
 """A projection's members as tables of medians, each with its spread."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -12,6 +12,7 @@ from headwater._results.saved_sets import SavedSets, spread_over_sets
 from headwater._runtime.result_table import ResultTable
 from headwater._workflows.climate.extremes import KINDS
 from headwater._workflows.climate.measures import EXCEEDANCES, YEARLY
+from headwater._workflows.climate.river import MEASURES
 from headwater_core.base.typing import Floats
 
 ByModel: TypeAlias = Mapping[str, Mapping[str, Floats]]
@@ -42,6 +43,8 @@ _MEANINGS = {
     "climate_model": ("", "A model, or all of the scenario's together"),
     "strategy": ("", "Where the parameter sets are from"),
     "measure": ("", "What is measured; its name ends in its unit"),
+    "node": ("", "The node of the network"),
+    "flow": ("", "Its discharge, or a structure's inflow, diverted flow, spill or shortfall"),
     "day": ("", "Day of the mean year"),
     "exceedance_percent": ("percent", "Share of the time for which the flow is exceeded"),
     "year": ("1", "Calendar year"),
@@ -60,8 +63,9 @@ _MEANINGS = {
 class ProjectionTables:
     """Takes one scenario and strategy at a time, and keeps only quantiles and moments."""
 
-    def __init__(self, days: Sequence[str]) -> None:
-        self._days = days
+    def __init__(self, days: Sequence[str], flows: Iterable[tuple[str, str]]) -> None:
+        """`flows` are those that a network reports, by node and kind."""
+        self._days, self._flows = days, list(flows)
         self._frames: dict[str, list[pd.DataFrame]] = {}
         self._cells: list[dict[str, Any]] = []
 
@@ -90,6 +94,14 @@ class ProjectionTables:
             spans = {"first_year": [years[e.start] for e in rows], "last_year": [years[e.stop - 1] for e in rows]}
             spread = spread_over_sets(totals, weights, sets.kind)
             self._add("glacier_decades", {**labels, **spans, "measure": "mass_balance_m_we"}, spread)
+        for name in (name for name in ("nodes", "node_changes") if name in pooled):
+            measures = [each if name == "nodes" else each.replace("_m3s", "_change_percent") for each in MEASURES]
+            rows_named = [(*flow, measure) for flow in self._flows for measure in measures]
+            values = pooled[name].reshape(len(rows_named), -1)
+            spread = spread_over_sets(np.nan_to_num(values), weights, sets.kind)
+            spread[:, np.isnan(values).any(axis=1)] = np.nan  # a change from no flow
+            named = dict(zip(("node", "flow", "measure"), zip(*rows_named, strict=True), strict=True))
+            self._add("node_changes", {**labels, **named}, spread)
         if scenario != "present":
             self._cells += _cells(scenario, sets, by_model)
 

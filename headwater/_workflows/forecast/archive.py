@@ -55,6 +55,15 @@ class Archive:
         names = {name for node in data.network for name in node.kernel_inputs.weather_names}
         self.columns = list(dict.fromkeys(each for name in sorted(names) for each in weather.columns_for(name)))
         self._is_gap = np.asarray(np.isnan([self.forcing[name] for name in names]).any(axis=0))
+        weathers = dict.fromkeys(
+            site.basin.weather.file_name for site in data.sites if site.basin and site.basin.weather
+        )
+        self._gaps = {" or ".join(weathers) or self.file_name: self._is_gap}
+        """By the files that have them."""
+        for site in data.sites:
+            for key, record in site.river.flows.items():
+                self._gaps[record.file_name] = np.isnan(self.forcing.at(site.name)[key])
+                self._is_gap = self._is_gap | self._gaps[record.file_name]
         uses_cover = any("snow_cover" in node.kernel_inputs.forcing_names for node in data.network)
         self.cover = data.inputs.snow_cover if uses_cover else None
         reference = np.array(data.config.zone_elevations or data.config.weather_elevation or 0)
@@ -100,8 +109,9 @@ class Archive:
             )
         rows = slice(self.clock.steps_before(start), self.clock.steps_before(issue))
         if len(gaps := self.clock.dates[rows][self._is_gap[rows]]):
+            name = next(name for name, own in self._gaps.items() if own[self.clock.dates == gaps[0]].any())
             raise InputError(
-                f"{self._where}: {self.file_name} has a gap on {gaps[0].astype('M8[D]')}, before the issue date"
+                f"{self._where}: {name} has a gap on {gaps[0].astype('M8[D]')}, before the issue date"
                 f" {issue}. Fill it, as `fill_from` or `fill_gaps_days` in its entry do."
             )
         if self.cover and issue > self.cover.last + _OLDEST_IMAGE:

@@ -16,7 +16,7 @@ from headwater._results.parts import Part, make_result, merged
 from headwater._results.result import Result
 from headwater._results.saved_sets import SetSource
 from headwater._runtime.progress import progress_bar
-from headwater._runtime.result_table import rows_of
+from headwater._runtime.result_table import ResultTable, rows_of
 from headwater._runtime.threads import thread_count
 from headwater._study.data import StudyData, with_own_diagnostics
 from headwater._study.provenance import study_provenance
@@ -28,6 +28,7 @@ from headwater._workflows.forecast.archive import Archive
 from headwater._workflows.forecast.forecaster import Forecaster, Issue
 from headwater._workflows.forecast.history import STATE_FILE
 from headwater._workflows.forecast.replay import replayed
+from headwater._workflows.forecast.river import at_each_place, forecast_place
 from headwater._workflows.forecast.sets import ForecastSets, forecast_sets, hindsight_warnings, water_year
 from headwater_core.base.clock import DAY, years_later
 from headwater_core.base.diagnostics import InputError, listed, plural, show
@@ -90,8 +91,9 @@ def forecast(
     >>> season["period"], bool(season["q10_hm3"] < season["q50_hm3"] < season["q90_hm3"])
     ('season', True)
     """
-    data = with_own_diagnostics(data_of(study))
-    seed, chosen, archive = chosen_seed(data, seed), forecast_sets(data, sets), Archive(data)
+    whole = with_own_diagnostics(data_of(study))
+    data, about_place = forecast_place(whole)
+    seed, chosen, archive = chosen_seed(data, seed), forecast_sets(whole, sets), Archive(data)
     day, days = _issue_date(data, date, archive), data.forecast.days
     weather = "forecasts" if data.forecast.has_weather else "past"
     forecaster = Forecaster(data, archive, chosen.members, day, seed, weather, _saved_state(state))
@@ -99,6 +101,12 @@ def forecast(
     daily, volumes = measures.frames([measures.measured(issue, forecaster.gauge, days)])
     past_skill, tried = _past_skill(forecaster, chosen, Workers(thread_count(threads)), quiet)
 
+    def at_another(place: StudyData) -> dict[str, ResultTable]:
+        own = Forecaster(place, Archive(place), chosen.members, day, seed, weather)
+        found = measures.measured(own.issue(day, weather)[0], own.gauge, days)
+        return measures.tables(*measures.frames([found]))
+
+    elsewhere = at_each_place(whole, (data, measures.tables(daily, volumes)), at_another)
     tables = measures.tables(daily, volumes) | {"flows": outlook.flows(issue, forecaster.gauge)}
     summary = _summary(issue, daily, volumes, chosen, past_skill, data.clock.step)
     if thresholds := data.forecast.thresholds_m3s:
@@ -120,8 +128,8 @@ def forecast(
     notes = [*issue.weather.notes, *_about_state(forecaster)]
     own = Part({"forecast": summary}, tables, warnings, notes, {STATE_FILE: forecaster.history.saved()})
     return make_result(
-        study_provenance(data, "forecast", seed),
-        merged(own, _about_snow(forecaster, issue), tried, Part(lineage=chosen.lineage)),
+        study_provenance(whole, "forecast", seed),
+        merged(own, _about_snow(forecaster, issue), tried, about_place, elsewhere, Part(lineage=chosen.lineage)),
     )
 
 

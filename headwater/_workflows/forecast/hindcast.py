@@ -3,13 +3,14 @@
 from typing import Any
 
 import numpy as np
+import pandas as pd
 
 from headwater._ensemble.space import chosen_seed
 from headwater._results.parts import Part, make_result
 from headwater._results.result import Result
 from headwater._results.saved_sets import SetSource
 from headwater._runtime.progress import progress_bar
-from headwater._runtime.result_table import rows_of
+from headwater._runtime.result_table import ResultTable, rows_of
 from headwater._study.data import StudyData, with_own_diagnostics
 from headwater._study.provenance import study_provenance
 from headwater._study.study import Study, data_of
@@ -19,9 +20,11 @@ from headwater._workflows.forecast import measures, skill
 from headwater._workflows.forecast.archive import Archive
 from headwater._workflows.forecast.forecaster import Forecaster
 from headwater._workflows.forecast.replay import replayed
+from headwater._workflows.forecast.river import at_each_place, forecast_place
 from headwater._workflows.forecast.sets import forecast_sets, hindsight_warnings
 from headwater_core.base.clock import DAY, years_ending, years_later
 from headwater_core.base.diagnostics import InputError, plural
+from headwater_core.base.files import ignore
 from headwater_core.base.seasons import day_label, days_of_year
 from headwater_core.base.typing import Dates
 from headwater_core.config.periods import describe_years
@@ -77,27 +80,31 @@ def hindcast(
     >>> skill.loc[0, ["issued", "period"]].tolist()
     ['04-01', 'season']
     """
-    data = with_own_diagnostics(data_of(study))
-    seed, chosen, weather = chosen_seed(data, seed), forecast_sets(data, sets), data.hindcast.weather
+    whole = with_own_diagnostics(data_of(study))
+    data, about_place = forecast_place(whole)
+    seed, chosen, weather = chosen_seed(data, seed), forecast_sets(whole, sets), data.hindcast.weather
     archive = Archive(data)
     dates = _issue_dates(data, archive)
     forecaster = Forecaster(data, archive, chosen.members, dates[-1], seed, weather)
     first, last = (forecaster.weather_for(date, weather) for date in dates[[0, -1]])  # a bad one is refused at once
     arguments = dict(chosen.members.columns)
     with (
-        ExecutionOptions(threads, scheduler, checkpoint, resume).workers(data, "hindcast", seed, arguments) as workers,
+        ExecutionOptions(threads, scheduler, checkpoint, resume).workers(whole, "hindcast", seed, arguments) as workers,
         progress_bar(f"Making {plural(len(dates), 'forecast')}", len(dates), quiet) as advance,
     ):
         daily, volumes = replayed(forecaster, dates, weather, workers, advance)
+        scores = _skill(data, daily, volumes)
 
-    month = data.config.water_year_start
-    by_lead = skill.skill_by_lead(daily, month)
-    by_date = skill.skill_by_issue_date(volumes, month, "%m" if data.hindcast.every_days else "%m-%d")
-    scores = {
-        "skill_by_lead": by_lead,
-        "skill_by_issue_date": by_date,
-        "reliability": skill.reliability(daily, volumes),
-    }
+        def at_another(place: StudyData) -> dict[str, ResultTable]:
+            if place.gauge.record is None:
+                return {}
+            own = Forecaster(place, Archive(place), chosen.members, dates[-1], seed, weather)
+            return _skill(place, *replayed(own, dates, weather, workers, ignore))
+
+        elsewhere = at_each_place(whole, (data, scores), at_another)
+
+    month, (by_lead, by_date) = data.config.water_year_start, scores.values()
+    scores["reliability"] = skill.reliability(daily, volumes)
     leads = rows_of(by_lead.frame)
     summary: HindcastSummary = {
         "years": describe_years(np.unique(years_ending(dates, month)).tolist()),
@@ -121,7 +128,15 @@ def hindcast(
         warnings.append("These forecasts do not use `forecast.weather`. For that, write `hindcast.weather: forecasts`.")
     tables = measures.tables(daily, volumes) | {name: each for name, each in scores.items() if len(each.frame)}
     part = Part({"hindcast": summary}, tables, warnings, last.notes, lineage=chosen.lineage)
-    return make_result(study_provenance(data, "hindcast", seed), part)
+    return make_result(study_provenance(whole, "hindcast", seed), part, about_place, elsewhere)
+
+
+def _skill(data: StudyData, daily: pd.DataFrame, volumes: pd.DataFrame) -> dict[str, ResultTable]:
+    month, issued = data.config.water_year_start, "%m" if data.hindcast.every_days else "%m-%d"
+    return {
+        "skill_by_lead": skill.skill_by_lead(daily, month),
+        "skill_by_issue_date": skill.skill_by_issue_date(volumes, month, issued),
+    }
 
 
 def _issue_dates(data: StudyData, archive: Archive) -> Dates:

@@ -9,6 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from headwater._engine.columns import output_named
 from headwater._ensemble.evidence.snow import SnowScorer
 from headwater._study.data import StudyData
 from headwater._workflows.forecast.archive import Archive
@@ -20,7 +21,6 @@ from headwater_core.component.members import Members
 from headwater_core.component.runner import in_turn
 from headwater_core.inputs.forcing import Forcing
 from headwater_core.schema import standard_names
-from headwater_core.schema.variables import Role
 
 STATE_FILE = "state/forecast.npz"
 _STATE_FORMAT = 1
@@ -50,10 +50,9 @@ class History:
         self._network, self._count = long.network, members.count
         self.scorers = {kind: scorer for kind in data.snow if (scorer := SnowScorer(long, kind)).refs}
         refs = {kind: scorer.refs[0] for kind, scorer in self.scorers.items()}
-        for ref in long.network.refs(Role.OUTPUT):
-            if ref.variable.name == standard_names.BASIN_SWE:
-                refs["basin"] = ref
-        self.rows = in_turn({kind: long.network[ref.node].size_of(ref.variable) for kind, ref in refs.items()})
+        if swe := output_named(long.network, standard_names.BASIN_SWE):
+            refs["basin"] = swe
+        self.rows = in_turn({kind: long.network.size_of(ref) for kind, ref in refs.items()})
         members = with_solved_start(data.network, members)
         self._engine = Engine(long.network, members, [data.gauge.output, *refs.values()], is_stepped=True)
         lean = Engine(long.network, members, [data.gauge.output], is_stepped=True)  # adding up the snow is slow
@@ -110,11 +109,8 @@ class History:
             start, constants = self._states[0].nodes[name], runner.node.kernel_inputs.constants.values()
             for values in (start.values, start.parameters, *constants, *(each[:steps] for each in runner.own_drive)):
                 digest.update(np.ascontiguousarray(values).tobytes())
-        digest.update(
-            repr(
-                (self.rows, [(e.output.variable.key, e.input.variable.key, e.scale) for e in self._network.links])
-            ).encode()
-        )
+        links = [(*(f"{ref.node}.{ref.variable.key}" for ref in e[:2]), e.scale) for e in self._network.links]
+        digest.update(repr((self.rows, links)).encode())
         return digest.hexdigest()
 
     def saved(self) -> bytes:

@@ -30,7 +30,7 @@ def forecast_sets(data: StudyData, source: SetSource | None) -> ForecastSets:
     if source is None:
         members = own_set(data).members
         warnings = uncalibrated_warnings(data, members)
-        may_be_fitted = bool(data.given) and not warnings and data.inputs.discharge is not None
+        may_be_fitted = bool(data.given) and not warnings and any(each.record for each in data.gauges)
         return ForecastSets(members, data.periods.years("calibration") * may_be_fitted, True, warnings, {})
     result = as_result(source)
     saved, summary = open_sets(data, result, data.forecast.sets_max)[0], result.summary
@@ -57,7 +57,7 @@ def hindsight_warnings(data: StudyData, sets: ForecastSets, first_issue: np.date
             f"{fitted} calibrated on {describe_years(later)}{',' if sets.is_own else ':'} the forecast for"
             f" {first_issue} has hindsight, {flatters}. For a fair test, calibrate on earlier years alone."
         )
-    top = data.network.top
+    top = next((node for node in data.network if node.kernel_inputs.shooting), data.network.top)
     if top.kernel_inputs.shooting and (mapped := top.kernel_inputs.options.get("ice_map_year") or 0) >= year:
         yield (
             f"The ice at the start is found from the map of {mapped} and the weather until then, so the forecast for"

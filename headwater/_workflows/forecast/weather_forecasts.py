@@ -78,6 +78,10 @@ class WeatherForecasts:
         warnings += [*self._doubts(number, clock), *self._departures(values, clock)]
         keeps_cycle = clock.step == "hour" and "tmean" in ensemble.daily
         traces = _traces(values, keeps_cycle, self._usual_pattern(clock.start), years.traces)
+        if usual := self._forcing.usual_patterns(horizon, before=clock.start):  # the same holds of sub-basins
+            is_forecast = np.arange(len(horizon)) < len(clock)
+            own = [{key: np.where(is_forecast, e, each.patterns[key]) for key, e in usual.items()} for each in traces]
+            traces = [replace(each, patterns={**each.patterns, **e}) for each, e in zip(traces, own, strict=True)]
         used = UsedForecast(issued=str(ensemble.issued), members=members, days=days, corrected_from=count)
         return years._replace(traces=traces, forecast=used, notes=notes, warnings=warnings)
 

@@ -1,6 +1,7 @@
 """Narrowing a study's ranges to the neighbourhood of a calibration."""
 
 import dataclasses
+import itertools
 from collections.abc import Mapping, Sequence
 from typing import Any
 
@@ -30,7 +31,7 @@ def narrowed_around(data: StudyData, source: SetSource) -> tuple[StudyData, Part
         chosen.setdefault(name, {})[day or 0] = float(values[0])
     then = result.summary["study"]
     if not data.has_ranges and any(_is_newer(each, then) for each in data.ranges):
-        ranges = ranges_in(data.config, then["ranges"], [node.spec for node in data.network])
+        ranges = ranges_in(data.config, then["ranges"], data.network.owners)
         held = [each for each in data.held if each.name not in then["ranges"]]
         data = dataclasses.replace(data, ranges=ranges, held=held)
     if absent := [each.name for each in data.ranges if each.name not in chosen]:
@@ -75,9 +76,10 @@ def _with_calibrated(data: StudyData, unsampled: dict[str, dict[int, float]]) ->
     """What was calibrated and is not sampled keeps its calibrated value, unless the study sets it."""
     nodes, held, overridden = [], {each.name: each for each in data.held}, []
     for node in data.network:
-        owner, values = node.id, {}
-        for parameter in (each for each in node.spec.parameters if f"{owner}.{each.name}" in unsampled):
-            name = f"{owner}.{parameter.name}"
+        values = {}
+        for owner, parameter in itertools.product(dict.fromkeys([node.spec.name, node.id]), node.spec.parameters):
+            if (name := f"{owner}.{parameter.name}") not in unsampled or not node.takes(owner, parameter.name):
+                continue
             calibrated = Seasonal.from_days(unsampled[name])
             if name not in data.given:
                 values[parameter.name] = calibrated
@@ -85,7 +87,8 @@ def _with_calibrated(data: StudyData, unsampled: dict[str, dict[int, float]]) ->
             elif node.kernel_inputs.parameters[parameter.name] != calibrated:
                 overridden.append(name)
         nodes.append(node.with_parameters(values))
-    text = f"The study fixes {', '.join(overridden)}, which the calibration varied. The other values may no longer fit."
+    fixed = ", ".join(dict.fromkeys(overridden))
+    text = f"The study fixes {fixed}, which the calibration varied. The other values may no longer fit."
     network = data.network.with_nodes(*nodes)
     return dataclasses.replace(data, network=network, held=list(held.values())), [text] if overridden else []
 
@@ -94,13 +97,14 @@ def _with_glacier_limit(data: StudyData, objectives: Sequence[str]) -> tuple[Stu
     """Near a calibration the mass balance still varies widely, so what held it there must hold it here."""
     if ice_constraint.by_threshold(data):
         return data, []
-    if "mass_balance_error" in objectives and GlacierScorer(data).observed_mean is not None:
+    grounds = (data, *data.observed_sub_basins.values())
+    if "mass_balance_error" in objectives and any(GlacierScorer(each).observed_mean is not None for each in grounds):
         glue = dataclasses.replace(data.glue, mass_balance_error_max_mm_we=_BALANCE_LIMIT_MM)
         note = (
             "As the calibration was held to the mass balance, `glue.mass_balance_error_max_mm_we` is"
             f" {_BALANCE_LIMIT_MM:g}."
         )
-    elif "area_error" in objectives and (data.glacier_area.change or data.glacier_area.by_year):
+    elif "area_error" in objectives and any(each.glacier_area.change or each.glacier_area.by_year for each in grounds):
         glue = dataclasses.replace(data.glue, limits=data.glue.limits | {"area_error": _AREA_LIMIT})
         note = f"As the calibration was held to the glacier's area, `glue.limits.area_error` is {_AREA_LIMIT:g}."
     else:

@@ -114,7 +114,7 @@ def draw_sample(
     judged = (*settings.lowest, "volume_error_percent")
     asked = [*settings.lowest, *settings.limits, *SNOW_SCORES]
     evaluate = Evaluator(data, periods.steps | yearly, asked, dict.fromkeys(yearly, judged))
-    if settings.mass_balance_error_max_mm_we is not None and evaluate.glacier.observed_mean is None:
+    if settings.mass_balance_error_max_mm_we is not None and not evaluate.compares_balance:
         raise InputError(
             f"{data.where('glue', 'mass_balance_error_max_mm_we')}: the run has no glacier in"
             " whole balance years, after its warm-up, for which a glacier-wide annual balance is observed. Extend the"

@@ -20,20 +20,21 @@ _REMEDY = "Start from `ensemble.state`, and change its values."
 
 class Stores:
     def __init__(self, network: Network) -> None:
-        self._network, refs, bands = network, network.refs(Role.STATE), network.top.bands
-        repeats = Counter(ref.variable.name for ref in refs)
-        self._refs = {
-            (f"{ref.node}." if repeats[ref.variable.name] > 1 else "") + ref.variable.name: ref for ref in refs
-        }
+        self._network = network
+        names = {ref: network[ref.node].at_site(ref.variable.name) for ref in network.refs(Role.STATE)}
+        repeats = Counter(names.values())
+        self._refs = {f"{ref.node}.{ref.variable.name}" if repeats[e] > 1 else e: ref for ref, e in names.items()}
         self._axes: dict[str, Any] = {}
-        if any(ref.variable.grid == BANDS for ref in refs):
-            self._axes[bands.noun] = bands.noun, np.arange(1, len(bands) + 1)
-            self._axes["elevation_m"] = bands.noun, bands.elevation
+        for node in (network[ref.node] for ref in names if ref.variable.grid == BANDS):
+            dimension = node.at_site(node.bands.noun)
+            self._axes[dimension] = dimension, np.arange(1, len(node.bands) + 1)
+            self._axes[node.at_site("elevation_m")] = dimension, node.bands.elevation
+        self._iced = [(chain[0], ice) for chain in network.sub_basins.values() if (ice := chain[0].kernel_inputs.ice)]
 
     def _cells(self, ref: VariableRef) -> dict[str, int]:
         """The dimensions after `member`."""
         node, grid = self._network[ref.node], ref.variable.grid
-        name = node.bands.noun if grid == BANDS else f"{ref.node}_{grid}"
+        name = node.at_site(node.bands.noun) if grid == BANDS else f"{ref.node}_{grid}"
         return {} if grid == SCALAR else {name: node.grid_sizes[grid]}
 
     def dataset(self, state: EngineState, labels: Any, next_day: np.datetime64) -> xr.Dataset:
@@ -42,9 +43,10 @@ class Stores:
             cells, attributes = self._cells(ref), {"units": ref.variable.units, "long_name": ref.variable.description}
             arrays[name] = ("member", *cells), (state[ref].T if cells else state[ref][0]).copy(), attributes
         axes = {name: (dimension, values.copy()) for name, (dimension, values) in self._axes.items()}
-        top = self._network.top
-        for key in top.kernel_inputs.ice.watched if top.kernel_inputs.ice else ():  # they tell set ice from copied ice
-            axes[_COPIED.format(key)] = ("member", top.bands.noun), state.nodes[top.id][key].T.copy()
+        for top, ice in self._iced:
+            for key in ice.watched:  # they tell set ice from copied ice
+                dimensions = "member", top.at_site(top.bands.noun)
+                axes[top.at_site(_COPIED.format(key))] = dimensions, state.nodes[top.id][key].T.copy()
         return xr.Dataset(arrays, {"member": labels, _DATE: next_day.astype("M8[s]"), **axes})
 
     def checked(self, given: Any, state: EngineState, next_day: np.datetime64) -> dict[VariableRef, Floats]:
@@ -98,14 +100,14 @@ class Stores:
             yield from validate_states(node.variables, own)
 
     def _follow_ice(self, given: xr.Dataset, state: EngineState, values: dict[VariableRef, Floats]) -> list[str]:
-        if (ice := (top := self._network.top).kernel_inputs.ice) is None:
-            return []
-        stores = {ref.variable.key: each for ref, each in values.items() if ref.node == top.id}
-        before = {}
-        for key in ice.watched:
-            copied = given.coords.get(_COPIED.format(key))
-            if copied is not None and set(copied.dims) <= {"member", top.bands.noun}:
-                before[key] = copied.broadcast_like(given[top.variables[key].name]).transpose(..., "member").to_numpy()
-            else:
-                before[key] = state.nodes[top.id][key][:, np.arange(given.sizes["member"]) % state.count]
-        return ice.follow_edits(stores, before)
+        faults = []
+        for top, ice in self._iced:
+            stores, before = {each.key: values[top.ref(each.key)] for each in top.having(Role.STATE)}, {}
+            for key in ice.watched:
+                copied, like = given.coords.get(top.at_site(_COPIED.format(key))), top.at_site(top.variables[key].name)
+                if copied is not None and set(copied.dims) <= {"member", top.at_site(top.bands.noun)}:
+                    before[key] = copied.broadcast_like(given[like]).transpose(..., "member").to_numpy()
+                else:
+                    before[key] = state.nodes[top.id][key][:, np.arange(given.sizes["member"]) % state.count]
+            faults += ice.follow_edits(stores, before)
+        return faults

@@ -1,0 +1,1 @@
+river: structure  # a node of a `network` may have one

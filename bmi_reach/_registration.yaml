@@ -1,0 +1,1 @@
+river: channel  # every node of a `network` gathers its water in one

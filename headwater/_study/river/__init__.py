@@ -1,0 +1,1 @@
+"""A study's `network`: sub-basins, reaches and structures along a river."""
