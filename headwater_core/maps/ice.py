@@ -128,7 +128,7 @@ def _glaciers(
     names: list[_Polygon], of_cell: Integers, terrain: Terrain, path: Path, log: ReadLog
 ) -> tuple[Integers, Floats]:
     """It adds each polygon to `names`, and marks its cells with its place there."""
-    polygons, ids, ranges = read_glaciers(path, terrain.crs, log)
+    polygons, ids, ranges, _ = read_glaciers(path, terrain.crs, log)
     cells = np.flatnonzero((numbers := terrain.numbered_by(polygons)) >= 0)
     of_cell[cells] = len(names) + numbers[cells]
     for n, (polygon, name, own) in enumerate(zip(polygons, ids, ranges, strict=True), start=1):

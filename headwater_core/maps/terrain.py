@@ -179,14 +179,17 @@ def heights_in(raster: Any, window: Window, shape: tuple[int, int]) -> tuple[Flo
 
 def read_terrain(dem: Path, outline: Sequence[Path], log: ReadLog) -> Terrain:
     with open_raster(dem, log) as raster:
-        crs, polygons = raster.crs, read_basin(outline, raster.crs, log)
-        window = window_around(polygons, raster, outline)
-        refinement = min(math.sqrt(_CELLS / (window.width * window.height)), _FINEST)
-        refinement = math.floor(refinement) or refinement
-        shape = math.ceil(window.height * refinement), math.ceil(window.width * refinement)
-        heights, transform = heights_in(raster, window, shape)
+        return terrain_within(read_basin(outline, raster.crs, log), raster, dem, outline, log)
+
+
+def terrain_within(polygons: list[Any], raster: Any, dem: Path, outline: Sequence[Path], log: ReadLog) -> Terrain:
+    window = window_around(polygons, raster, outline)
+    refinement = min(math.sqrt(_CELLS / (window.width * window.height)), _FINEST)
+    refinement = math.floor(refinement) or refinement
+    shape = math.ceil(window.height * refinement), math.ceil(window.width * refinement)
+    heights, transform = heights_in(raster, window, shape)
     inside = rasterized(polygons, shape, transform)
-    return terrain_of(dem, crs, transform, heights, inside, log, max(int(refinement), 1))
+    return terrain_of(dem, raster.crs, transform, heights, inside, log, max(int(refinement), 1))
 
 
 def read_basin(outline: Sequence[Path], crs: Any, log: ReadLog) -> list[Any]:

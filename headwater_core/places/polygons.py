@@ -24,6 +24,8 @@ class Features(NamedTuple):
     """Empty where the file has none."""
     ranges_m: list[float]
     """Of elevation, or NaN."""
+    texts: dict[str, list[str]]
+    """Those of the wanted fields that the file has, by their names in lower case."""
 
 
 def projection(source: Any, target: Any) -> Any:
@@ -38,20 +40,20 @@ def _projection(source: str, target: str) -> Any:
 
 def read_polygons(path: Path, crs: Any, log: ReadLog) -> list[Any]:
     """Read a file's polygons, projected to the coordinate system `crs`."""
-    return _read(path, crs, log, ()).polygons
+    return read_features(path, crs, log, ()).polygons
 
 
 def read_glaciers(path: Path, crs: Any, log: ReadLog) -> Features:
-    return _read(path, crs, log, (*_FIELDS, *_IDS, *sum(_RANGES, ())))
+    return read_features(path, crs, log, (*_FIELDS, *_IDS, *sum(_RANGES, ())))
 
 
-def _read(path: Path, crs: Any, log: ReadLog, known: tuple[str, ...]) -> Features:
+def read_features(path: Path, crs: Any, log: ReadLog, known: tuple[str, ...]) -> Features:
     log.record(path)
     try:
         if len(layers := pyogrio.list_layers(path)) > 1:
             raise InputError(f"{path.name} has the layers {', '.join(layers[:, 0])}. Export the one that is meant.")
         wanted = [name for name in pyogrio.read_info(path)["fields"] if name.lower() in known]
-        metadata, _, encoded, values = pyogrio.raw.read(path, columns=wanted, force_2d=True)
+        metadata, _, encoded, values = pyogrio.raw.read(path, columns=wanted, force_2d=True, datetime_as_string=True)
     except (RuntimeError, OSError) as error:
         raise InputError(f"{path.name} cannot be read ({error}). Give a shapefile, GeoPackage or GeoJSON.") from None
     if metadata["crs"] is None:
@@ -79,7 +81,8 @@ def _read(path: Path, crs: Any, log: ReadLog, known: tuple[str, ...]) -> Feature
     ranges = np.full(len(shapes), np.nan)
     if ends and all(each.dtype.kind in "iuf" for each in ends):
         ranges = np.where((ends[0] >= 0) & (ends[1] > ends[0]), ends[1] - ends[0], np.nan)
-    return Features(list(projected), [_as_id(ids[row]) for row in rows], ranges[rows].tolist())
+    texts = {name: [_as_id(own[row]) for row in rows] for name, own in given.items()}
+    return Features(list(projected), [_as_id(ids[row]) for row in rows], ranges[rows].tolist(), texts)
 
 
 def _as_id(value: Any) -> str:
