@@ -13,6 +13,8 @@ from headwater._report.tables.text_table import TextTable
 from headwater._summaries.summary import Summary
 from headwater_core.base.diagnostics import plural
 
+_MANY_FILES = 100
+
 
 def say(text: str, style: str = "", stderr: bool = False) -> None:
     Console(stderr=stderr, highlight=False).print(Text(printable(text), style), soft_wrap=True)
@@ -54,6 +56,8 @@ def say_tables(tables: Iterable[TextTable]) -> None:
 def say_written(folder: Path, files: Iterable[Path]) -> None:
     """`files` are relative to the folder."""
     say(f"\nWrote in {folder}:", "bold")
+    if len(files := list(files)) > _MANY_FILES:
+        files = list(dict.fromkeys(Path(path.parts[0]) for path in files))  # a folder stands for its files
     say(wrapped(", ".join(map(str, files)), _width()))
 
 

@@ -194,6 +194,8 @@ def _select_models(summary: Summary) -> Iterator[str]:
 def _outline(summary: Summary) -> Iterator[str]:
     yield f"An area of {summary['outline']['area_km2']:,.2f} km² drains to the gauge."
     yield f"The gauge was moved {summary['outline']['moved_m']:,.0f} m, onto the river of the DEM."
+    if sub_basins := summary["outline"].get("sub_basins"):
+        yield f"The points divide the basin into {plural(len(sub_basins), 'sub-basin')}."
 
 
 def _bands(summary: Summary) -> Iterator[str]:
@@ -202,6 +204,8 @@ def _bands(summary: Summary) -> Iterator[str]:
     yield f"Its mean elevation is {found['mean_elevation_m']:,.0f} m."
     if found["glacier_area_km2"]:
         yield f"Glaciers cover {100 * found['glacier_area_km2'] / found['area_km2']:.0f} % of it."
+    if sub_basins := found.get("sub_basins"):
+        yield f"network.yaml joins its {plural(len(sub_basins), 'sub-basin')}."
 
 
 def _snow_cover(summary: Summary) -> Iterator[str]:

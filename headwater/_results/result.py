@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Any, TypeAlias
 import numpy as np
 import pandas as pd
 
-from headwater._results.stored import DAMAGE, check_not_made_from, read_summary
+from headwater._results.stored import DAMAGE, check_network_unedited, check_not_made_from, read_summary
 from headwater._runtime.locks import reserved_folder
 from headwater._runtime.map_file import MAP_FILE, read_maps, write_maps
 from headwater._runtime.output_folder import (
@@ -230,6 +230,7 @@ class Result:
         """Returns the files, relative to the folder. `destination` is where they will be moved to, if elsewhere."""
         summary, attributes = self.summary, self._attributes()
         check_not_made_from(folder, self._inputs, summary["input_sha256"].values())
+        check_network_unedited(folder, summary)
         files = {**self._files, LAST_FILE: json.dumps(summary, indent=2, ensure_ascii=False, allow_nan=False) + "\n"}
         for name, content in files.items():
             if isinstance(content, StudyFile):

@@ -13,6 +13,7 @@ from headwater._summaries.summary import RESULT_FORMAT, Summary
 from headwater_core.base.diagnostics import InputError
 from headwater_core.base.files import file_digest
 
+NETWORK_FILE = "network.yaml"
 _SETS = "<sets>"
 _KINDS = {key: get_origin(kind) or kind for key, kind in get_type_hints(Summary).items()}
 DAMAGE = (OSError, ValueError, LookupError, TypeError, AttributeError, RuntimeError, ArithmeticError)
@@ -61,6 +62,14 @@ def check_not_made_from(folder: Path, inputs: Iterable[Path], digests: Collectio
                 raise InputError(
                     f"Cannot replace the result that holds {path}: it is an input of the new one. Give another folder."
                 )
+
+
+def check_network_unedited(folder: Path, new: Summary) -> None:
+    """The user may have made a study of it."""
+    if NETWORK_FILE in new["files"] and (path := folder / NETWORK_FILE).is_file():
+        summaries = new, *(summary for _, summary in _results_in(folder))
+        if file_digest(path) not in [each["bands"].get("network_sha256") for each in summaries if "bands" in each]:
+            raise InputError(f"Cannot replace {path}: it may hold your own changes. Rename it, or give another folder.")
 
 
 def _results_in(folder: Path) -> Iterator[tuple[Path, Summary]]:

@@ -11,6 +11,7 @@ class OutlineSummary(TypedDict):
     """With `longitude`, the point on the river."""
     longitude: float
     moved_m: float
+    sub_basins: NotRequired[list[Row]]
 
 
 class BandsSummary(TypedDict):
@@ -20,6 +21,9 @@ class BandsSummary(TypedDict):
     glacier_area_km2: Number
     ice_volume_km3: Number
     glaciers: NotRequired[int]
+    sub_basins: NotRequired[list[Row]]
+    network_sha256: NotRequired[str]
+    """Of network.yaml as it was written."""
 
 
 class SnowCoverSummary(TypedDict):

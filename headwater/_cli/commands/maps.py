@@ -29,8 +29,12 @@ def _as_given(paths: list[Path]) -> Path | list[Path]:
 
 def outline(
     dem: Annotated[Path, typer.Option(help="A raster of elevation, in metres, that reaches beyond the basin.")],
-    latitude: Annotated[float, typer.Option(help="The gauge's latitude, in degrees north.")],
-    longitude: Annotated[float, typer.Option(help="The gauge's longitude, in degrees east.")],
+    latitude: Annotated[float | None, typer.Option(help="The gauge's latitude, in degrees north.")] = None,
+    longitude: Annotated[float | None, typer.Option(help="The gauge's longitude, in degrees east.")] = None,
+    points: Annotated[
+        Path | None,
+        typer.Option(help="In place of one gauge, a table of name, latitude, longitude and perhaps area_km2."),
+    ] = None,
     reach: Annotated[float, typer.Option(help="How far the gauge may be moved onto the river, in metres.")] = 250.0,
     area: Annotated[float | None, typer.Option(help="The basin's area in km², to choose between rivers.")] = None,
     out: Out = None,
@@ -38,9 +42,9 @@ def outline(
     no_report: NoReport = False,
     figures: Figures = None,
 ) -> None:
-    """Make basin.geojson from a DEM and the place of the gauge."""
+    """Make basin.geojson from a DEM and the place of the gauge, or sub_basins.geojson from a table of points."""
     output = Output.of("outline", out, quiet, no_report, figures)
-    result = headwater.outline(dem, latitude=latitude, longitude=longitude, reach_m=reach, area_km2=area)
+    result = headwater.outline(dem, latitude=latitude, longitude=longitude, points=points, reach_m=reach, area_km2=area)
     output.present(result)
 
 
@@ -69,7 +73,10 @@ def bands(
     no_report: NoReport = False,
     figures: Figures = None,
 ) -> None:
-    """Make bands.csv from a DEM and the basin's outline, and glacier_bands.csv from those of its glaciers."""
+    """Make bands.csv from a DEM and the basin's outline, and glacier_bands.csv from those of its glaciers.
+
+    With sub_basins.geojson as the outline, make them for each sub-basin, and network.yaml.
+    """
     output = Output.of("bands", out, quiet, no_report, figures)
     try:
         limits = None if edges is None else [float(edge) for edge in edges.split(",")]

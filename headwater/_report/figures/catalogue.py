@@ -79,6 +79,9 @@ def _drawings(summary: Summary, tables: Tables, layers: "xr.Dataset | None") -> 
         yield from basins.drawings(tables["basins"])
     if "inputs" in tables:
         yield "inputs", of(flow.inputs, "inputs", *(["marks"] if "marks" in tables else []))
+    if "sub_basins" in tables:
+        cells = tables["drainage" if "drainage" in tables else "map"]
+        yield "sub_basins", partial(maps.sub_basins, nodes=tables["sub_basins"], cells=cells)
     if "drainage" in tables:
         yield "map", partial(maps.drainage, cells=tables["drainage"])
     if "map" in tables:

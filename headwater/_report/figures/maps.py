@@ -5,11 +5,15 @@ import pandas as pd
 from matplotlib import colormaps
 from matplotlib.axes import Axes
 from matplotlib.colors import ListedColormap
+from scipy import ndimage
 
 from headwater._report import style
 from headwater._report.canvas import Canvas, Plot
+from headwater_core.base.diagnostics import listed
 
-_ICE = "#cfeafb"
+_ICE, _RIVER = "#cfeafb", "#4a90c9"
+_TINTS = ("#fde3b8", "#cfe8c4", "#dcd3ee", "#f8cfd2", "#fbf5b9", "#e4d6c3", "#c9e9e4")
+_MANY_NAMES = 30
 
 
 def _as_grid(cells: pd.DataFrame, name: str) -> pd.DataFrame:
@@ -48,6 +52,34 @@ def band_map(canvas: Canvas, bands: pd.DataFrame, cells: pd.DataFrame) -> Plot:
     if len(edges) and min(heights.shape) > 1:
         axes.contour(heights.columns, heights.index, heights, edges, colors="#333333", linewidths=0.4)
     return Plot("Map", "Lines are the edges of at most twenty of the bands. Glaciers are light blue.")
+
+
+def sub_basins(canvas: Canvas, nodes: pd.DataFrame, cells: pd.DataFrame) -> Plot:
+    (axes,) = canvas.panels(7.5)
+    grid = _as_grid(cells, "sub_basin")
+    east, north, numbers = grid.columns.to_numpy(), grid.index.to_numpy(), grid.fillna(0).to_numpy(int)
+    tints = np.ma.masked_where(numbers == 0, (numbers - 1) % len(_TINTS))
+    axes.pcolormesh(east, north, tints, cmap=ListedColormap(_TINTS), vmin=0, vmax=len(_TINTS) - 1, rasterized=True)
+    has_points, size = "point" in cells, 9 if len(nodes) <= _MANY_NAMES else 5
+    if has_points:
+        upstream = _as_grid(cells, "upstream_km2")
+        rivers = upstream.where((upstream > nodes["area_km2"].max() / 100) & (numbers > 0))
+        axes.pcolormesh(east, north, rivers, cmap=ListedColormap([_RIVER]), rasterized=True)
+        points = cells[cells["point"] > 0]
+        axes.plot(points["east_km"], points["north_km"], "o", ms=0.7 * size, color=style.ACCENT, mec="white", zorder=4)
+    # A rim of empty cells closes the outlines at the map's edge.
+    x, y = (np.pad(each, 1, "reflect", reflect_type="odd") for each in (east, north))
+    look = {"facecolor": "white", "alpha": 0.7, "linewidth": 0, "pad": 1}
+    for number, name in enumerate(nodes["name"], start=1):
+        if (own := np.pad(numbers == number, 1)).any():
+            axes.contour(x, y, own, [0.5], colors=style.OBSERVED, linewidths=0.7)
+            row, column = np.unravel_index(ndimage.distance_transform_edt(own).argmax(), own.shape)
+            axes.text(x[column], y[row], name, size=size, ha="center", va="center", bbox=look, zorder=5)
+    axes.set(xlabel="East (km)", ylabel="North (km)", aspect="equal")
+    caption = "Each area is a sub-basin without what lies upstream." + " The dots are the points." * has_points
+    if hidden := [name for number, name in enumerate(nodes["name"], start=1) if number not in numbers]:
+        caption += f" Too small to be drawn: {listed(hidden)}."
+    return Plot("Sub-basins", caption)
 
 
 def hypsometry(canvas: Canvas, bands: pd.DataFrame) -> Plot:

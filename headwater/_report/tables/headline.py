@@ -7,6 +7,7 @@ from headwater._report.tables.climate import correction_tables, projection_table
 from headwater._report.tables.fit import evidence_table, operating_table, prediction_table
 from headwater._report.tables.forecast import forecast_tables, hindcast_tables
 from headwater._report.tables.parameters import sensitivity_tables
+from headwater._report.tables.sub_basins import sub_basin_tables
 from headwater._report.tables.text_table import SOURCE_LABELS, TextTable, number, qualified
 from headwater._summaries.summary import Summary
 from headwater._summaries.uncertainty import IntervalScores, strategies_in
@@ -63,6 +64,8 @@ def headline_tables(summary: Summary) -> list[TextTable]:
         ("hindcast", hindcast_tables),
         ("select_models", selection_tables),
         ("bias_correct", correction_tables),
+        ("outline", sub_basin_tables),
+        ("bands", sub_basin_tables),
     ):
         facts += make_several(summary) if key in summary else ()
     return [table for table in facts if table.rows or table.note]

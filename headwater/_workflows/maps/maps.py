@@ -10,12 +10,13 @@ from headwater_core.places.outline import require_gis
 def outline(
     dem: str | os.PathLike[str],
     *,
-    latitude: float,
-    longitude: float,
+    latitude: float | None = None,
+    longitude: float | None = None,
+    points: str | os.PathLike[str] | None = None,
     reach_m: float = 250.0,
     area_km2: float | None = None,
 ) -> Result:
-    """Find the area that drains to a gauge.
+    """Find the area that drains to a gauge, or the sub-basins of several points on a river.
 
     The gauge is first moved to the nearest point of the largest river within reach. The summary says how far.
 
@@ -23,8 +24,11 @@ def outline(
     ----------
     dem : str or path
         A raster of elevation, in metres, that reaches beyond the basin.
-    latitude, longitude : float
+    latitude, longitude : float, optional
         The place of the gauge, in degrees north and east.
+    points : str or path, optional
+        In place of one gauge, a table with ``name``, ``latitude``, ``longitude`` and, if it is known, the
+        ``area_km2`` of each point's whole catchment.
     reach_m : float, default 250
         How far the gauge may be moved, in metres.
     area_km2 : float, optional
@@ -33,7 +37,8 @@ def outline(
     Returns
     -------
     Result
-        Once saved, it has the outline as ``basin.geojson``.
+        Once saved, it has the outline as ``basin.geojson``. With `points`, it also has the table ``sub_basins``, and
+        ``sub_basins.geojson`` for `bands`.
 
     Examples
     --------
@@ -46,7 +51,7 @@ def outline(
     require_gis("Finding an outline", ("pyflwdir",))
     from headwater._workflows.maps.outline import find_outline
 
-    return find_outline(dem, latitude, longitude, reach_m, area_km2)
+    return find_outline(dem, latitude, longitude, points, reach_m, area_km2)
 
 
 def bands(
@@ -70,7 +75,8 @@ def bands(
     dem : str or path
         A raster of elevation, in metres.
     outline : str or path, or a sequence of them
-        The basin's outline: a shapefile, GeoPackage or GeoJSON. Several, or a pattern, make one basin.
+        The basin's outline: a shapefile, GeoPackage or GeoJSON. Several, or a pattern, make one basin. The
+        ``sub_basins.geojson`` that `outline` writes makes a network.
     interval_m : float, optional
         The height of each band, in metres. The default is 100.
     edges_m : sequence of float, optional
@@ -88,7 +94,8 @@ def bands(
     -------
     Result
         The table ``bands``, for a study's ``basin.bands``. With `glaciers`, also ``glacier_bands``, for
-        ``basin.glacier_bands``, with an estimate of any thickness that is not given.
+        ``basin.glacier_bands``, with an estimate of any thickness that is not given. For a network, also the table
+        ``sub_basins`` and, once saved, ``network.yaml`` and a folder for each sub-basin.
 
     Examples
     --------

@@ -16,7 +16,7 @@ from headwater._runtime.result_table import ResultTable
 from headwater._study.provenance import files_provenance
 from headwater._summaries.files import SnowCoverSummary
 from headwater._workflows.maps.arguments import checked_number, outline_files
-from headwater._workflows.maps.bands import band_of
+from headwater._workflows.maps.band_tables import band_of
 from headwater._workflows.maps.mosaic import Mosaic
 from headwater_core.base.diagnostics import InputError, listed, show
 from headwater_core.base.files import ReadLog
