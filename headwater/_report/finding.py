@@ -200,12 +200,11 @@ def _outline(summary: Summary) -> Iterator[str]:
 
 def _bands(summary: Summary) -> Iterator[str]:
     found = summary["bands"]
-    yield f"The basin has {found['area_km2']:,.2f} km², in {plural(found['count'], 'elevation band')}."
+    parts = f"{plural(len(found['sub_basins']), 'sub-basin')} and " if "sub_basins" in found else ""
+    yield f"The basin has {found['area_km2']:,.2f} km², in {parts}{plural(found['count'], 'elevation band')}."
     yield f"Its mean elevation is {found['mean_elevation_m']:,.0f} m."
     if found["glacier_area_km2"]:
         yield f"Glaciers cover {100 * found['glacier_area_km2'] / found['area_km2']:.0f} % of it."
-    if sub_basins := found.get("sub_basins"):
-        yield f"network.yaml joins its {plural(len(sub_basins), 'sub-basin')}."
 
 
 def _snow_cover(summary: Summary) -> Iterator[str]:
