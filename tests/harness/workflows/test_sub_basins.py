@@ -182,11 +182,13 @@ def points(tmp_path, *lines):
         ([f"a,{at(20, 20)},0"], "area_km2 is 0"),
     ],
 )
+@pytest.mark.slow
 def test_bad_points(valley, tmp_path, lines, message):
     with pytest.raises(headwater.InputError, match=message):
         headwater.outline(valley, points=points(tmp_path, *lines))
 
 
+@pytest.mark.slow
 def test_either_a_gauge_or_a_table_with_its_columns(valley, tmp_path):
     (path := tmp_path / "points.csv").write_text("name,x,y\na,1,2\n")
     for arguments, message in (
