@@ -14,6 +14,7 @@ from headwater._report.labels import (
     signed,
 )
 from headwater._report.outlook import forecast_finding, hindcast_finding
+from headwater._report.tables.river import gauges_of
 from headwater._report.tables.text_table import SOURCE_LABELS
 from headwater._summaries.run import Row
 from headwater._summaries.summary import Summary
@@ -26,7 +27,19 @@ _MAX_SENTENCES = 3
 
 def finding(summary: Summary) -> str:
     sentences = [sentence for sentence in _BY_COMMAND[summary["command"]](summary) if sentence]
-    return " ".join(sentences[:_MAX_SENTENCES])
+    return " ".join([*_place(summary), *sentences[:_MAX_SENTENCES]])
+
+
+def _place(summary: Summary) -> Iterator[str]:
+    """In a network, what the sentences that follow are about."""
+    if place := summary.get("place_in_network"):
+        yield f"This is the flow {'that arrives at' if place['flow'] == 'inflow' else 'at'} {place['node']}."
+    elif len(summary.get("network", ())) > 1 and "scores" in summary:
+        scores = [own[period]["nse"] for *_, own in gauges_of(summary) if (period := _period_to_quote(own))]
+        if len(known := sorted(each for each in scores if each is not None)) > (1 if summary["scores"] else 0):
+            span = " to ".join(dict.fromkeys(signed(each, ".2f") for each in (known[0], known[-1])))
+            yield f"At the river's {plural(len(known), 'gauge')}, the NSE is {span}."
+        yield f"The outlet is {next(reversed(summary['network']))}."
 
 
 def _kind_of_nse(summary: Summary) -> str:
@@ -45,6 +58,8 @@ def _skill(summary: Summary, subject: str) -> str:
     scores = {period: own for period, own in summary.get("scores", {}).items() if own["nse"] is not None}
     period = _period_to_quote(scores)
     if period is None:
+        if "network" in summary and any(gauges_of(summary)):
+            return "It has no gauge of discharge."
         return "The simulation is not scored, because the observations of discharge are missing or too few."
     nse, bias, seasonal = (scores[period].get(name) for name in ("nse", "pbias_percent", "calendar_nse"))
     assert nse is not None

@@ -39,12 +39,16 @@ class ParameterLabel(NamedTuple):
 
 def parameter_label(column: str) -> ParameterLabel:
     """For a name such as `srm.c_snow`, or `srm.c_snow.06-01` for its value from that day."""
-    component, name, *day = column.split(".", 2)
-    parameters = load_spec(component).parameters if component in installed().components else ()
+    known, parts = (*installed().components, *installed().river), column.split(".")
+    node = parts.pop(0) if len(parts) > 2 and parts[1] in known else ""
+    component, name, *day = ".".join(parts).split(".", 2)
+    parameters = load_spec(component).parameters if component in known else ()
     parameter = next((each for each in parameters if each.name == name), None)
     if parameter is None:
         return ParameterLabel(f"Parameter {name} of {component}", "")
-    meaning = parameter.description.partition(". ")[0] + (f", from {day[0]}" if day else "")
+    meaning = (
+        parameter.description.partition(". ")[0] + (f", from {day[0]}" if day else "") + f", at {node}" * bool(node)
+    )
     return ParameterLabel(meaning, "" if parameter.units == "1" else display_units(parameter.units))
 
 

@@ -18,7 +18,14 @@ MUTED = "#b5b5b5"
 PRECIPITATION = "#55626e"
 WARM_UP = "#ececec"
 VALIDATION = "#fdf6e7"
-SOURCE_COLOURS = {"rain": "#00875f", "snow": "#7cc6f0", "ice": "#332288", "initial": "#ececec", "created": "#e69f00"}
+SOURCE_COLOURS = {
+    "rain": "#00875f",
+    "snow": "#7cc6f0",
+    "ice": "#332288",
+    "initial": "#ececec",
+    "created": "#e69f00",
+    "inflow": "#cc79a7",
+}
 LOSS_TO_GAIN = "RdBu"  # no change is nearly white
 MONTHS = ("Jan", "Feb", "Mar", "Apr", "May", "Jun", "Jul", "Aug", "Sep", "Oct", "Nov", "Dec")
 DISCHARGE = "Discharge (m³/s)"

@@ -38,5 +38,4 @@ class ProjectionSummary(TypedDict):
     changes: list[Row]
     uncertainty: list[Row]
     extremes: NotRequired[list[Row]]
-    nodes: NotRequired[list[Row]]
     melt_season: NotRequired[list[Row]]

@@ -6,7 +6,7 @@ from headwater._summaries.analysis import AttributionSummary, CalibrationSummary
 from headwater._summaries.climate import CorrectionSummary, ProjectionSummary, SelectionSummary
 from headwater._summaries.files import BandsSummary, BatchSummary, OutlineSummary, SnowCoverSummary
 from headwater._summaries.forecast import ForecastSummary, HindcastSummary
-from headwater._summaries.run import GlacierSummary, NodeSummary, TraceSummary, WaterBalance
+from headwater._summaries.run import GlacierSummary, NodeSummary, Row, TraceSummary, WaterBalance
 from headwater._summaries.uncertainty import GlueSummary, PredictionScores, SensitivitySummary, StrategiesSummary
 
 RESULT_FORMAT = 1
@@ -54,6 +54,8 @@ class Entries(TypedDict, total=False):
     """Each node after those upstream."""
     place_in_network: dict[str, str]
     """The `node` that a forecast or a projection is of, and its `flow`: inflow or discharge."""
+    at_nodes: list[Row]
+    """The main rows of a forecast's, a hindcast's or a projection's table of the network's nodes."""
     trace: TraceSummary
     glue: GlueSummary
     strategies: StrategiesSummary

@@ -96,7 +96,7 @@ class Catalogue:
             for each in (each for each in node.variables.values() if each.name and each.key not in fed):
                 catalogue.listings[f"{node.id}.{each.name}"] = catalogue._listing(node.id, each)
                 name = node.at_site(each.name)
-                is_idle = bool(node.spec.on_river and each.key in own.input_defaults and each.share_of)
+                is_idle = node.spec.on_river and each.key in own.input_defaults
                 if each.role is Role.INPUT and each.key not in own.chosen and not is_idle:
                     inputs.setdefault(name, (node.id, each))
                 elif each.role is not Role.INPUT and not (each.key in own.always_zero and name in outputs):

@@ -1,14 +1,13 @@
-"""The points at which a river is divided, and the names that they may have as nodes of a network."""
+"""The points at which a river is divided."""
 
-import re
 import unicodedata
-from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
 
+from headwater._readers.node_names import name_faults
 from headwater_core.base.diagnostics import show
 from headwater_core.base.files import ReadLog
 from headwater_core.base.units import AREA
@@ -21,9 +20,6 @@ _NAME = Column("name", "name")
 _AREA = Column("area_km2", "area", AREA, (1e-3, 1e7))
 # The bounds are checked here, since the reader's message cannot point to swapped columns or to map coordinates.
 _PLACE = tuple(replace(each, bounds=(-np.inf, np.inf), complete=True) for each in (LATITUDE, LONGITUDE))
-_USABLE_NAME = re.compile(r"[\w-]+( [\w-]+)*")
-_RESERVED_NAMES = ("network", "inputs", "external", "ranges", "priors")
-_LONGEST_NAME = 255  # bytes, since it names a folder
 
 
 class Point(NamedTuple):
@@ -61,19 +57,3 @@ def read_points(path: Path, log: ReadLog) -> list[Point]:
     log.diagnostics.raise_problems()
     known = [None if np.isnan(area) else area for area in areas.tolist()]
     return list(map(Point, names, latitudes.tolist(), longitudes.tolist(), known))
-
-
-def name_faults(names: Sequence[str]) -> Iterator[tuple[int, str]]:
-    """The position of each name that no node may have, with the reason."""
-    first: dict[str, int] = {}
-    for position, name in enumerate(names):
-        if not name:
-            yield position, "the name is missing. Give one."
-        elif not _USABLE_NAME.fullmatch(name):
-            yield position, f"{show(name)} cannot name a node. Use only letters, digits, _, - and single spaces."
-        elif len(name.encode()) > _LONGEST_NAME:
-            yield position, f"{show(name)} is too long to name a folder. Shorten it."
-        elif name.casefold() in _RESERVED_NAMES:
-            yield position, f"{show(name)} has another meaning in a study. Choose another name."
-        elif first.setdefault(name.casefold(), position) != position:
-            yield position, f"the name {show(name)} is repeated. Names must differ by more than their case."

@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 import numpy as np
 import shapely
 
-from headwater._readers.gis.points import name_faults
+from headwater._readers.node_names import name_faults
 from headwater_core.base.diagnostics import InputError, closest, listed, show
 from headwater_core.base.files import ReadLog
 from headwater_core.base.typing import Integers

@@ -22,6 +22,7 @@ from headwater._report.figures import (
     parameters,
     projection,
     raster,
+    river,
     uncertainty,
     water,
 )
@@ -101,6 +102,8 @@ def _drawings(summary: Summary, tables: Tables, layers: "xr.Dataset | None") -> 
         yield from climate.correction_drawings(summary, tables["comparison"])
     if "attribute" in summary:
         yield from attribution.drawings(summary, tables)
+    if "network" in summary:
+        yield from river.drawings(summary, tables)
     if "series" in tables:
         yield "hydrograph", of(hydrograph.hydrograph, "series")
         yield "seasonal_cycle", of(flow.seasonal_cycle, "series")

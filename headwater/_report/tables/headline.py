@@ -7,6 +7,7 @@ from headwater._report.tables.climate import correction_tables, projection_table
 from headwater._report.tables.fit import evidence_table, operating_table, prediction_table
 from headwater._report.tables.forecast import forecast_tables, hindcast_tables
 from headwater._report.tables.parameters import sensitivity_tables
+from headwater._report.tables.river import river_tables
 from headwater._report.tables.sub_basins import sub_basin_tables
 from headwater._report.tables.text_table import SOURCE_LABELS, TextTable, number, qualified
 from headwater._summaries.summary import Summary
@@ -55,6 +56,7 @@ def headline_tables(summary: Summary) -> list[TextTable]:
     facts = [
         make(summary) for key, make in makers if summary.get(key) and not (make is _sources and "attribute" in summary)
     ]
+    on_river = list(river_tables(summary)) if "network" in summary else []
     for key, make_several in (
         ("calibrate", calibration_tables),
         ("sensitivity", sensitivity_tables),
@@ -68,6 +70,7 @@ def headline_tables(summary: Summary) -> list[TextTable]:
         ("bands", sub_basin_tables),
     ):
         facts += make_several(summary) if key in summary else ()
+    facts = [*facts[:1], *on_river, *facts[1:]]
     return [table for table in facts if table.rows or table.note]
 
 
@@ -145,6 +148,7 @@ def _scores(summary: Summary) -> TextTable:
         title = "Scores of the best set"
     elif "calibrate" in summary or saved:
         title = "Scores of the chosen set"
+    title += f" at the outlet, {next(reversed(summary['network']))}" if "network" in summary else ""
     note = (
         f"Years: {years}. NSE and KGE are the Nash-Sutcliffe and Kling-Gupta efficiencies; 1 is a perfect fit. The bias"
         " is positive when the simulation is too high. The seasonal cycle is the mean observed flow of each date in"
@@ -203,7 +207,7 @@ def _sources(summary: Summary) -> TextTable:
             for text, label in zip(row, shares, strict=True)
         ]
         note += " In brackets, 90 % of the plausible sets."
-    return TextTable(qualified("Sources of runoff (%)", summary), list(shares), [row] if row else [], note)
+    return TextTable(qualified("Sources of runoff (%)", summary), list(shares), [row] if row else [], note, len(row) > 3)
 
 
 def _glacier(summary: Summary) -> TextTable:

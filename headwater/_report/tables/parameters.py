@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Any
 from headwater._report.labels import parameter_label, score_label
 from headwater._report.tables.text_table import TextTable, number
 from headwater._summaries.summary import Summary
+from headwater_core.base.seasons import parse_day
 from headwater_core.config.registration import installed
 
 if TYPE_CHECKING:
@@ -20,7 +21,8 @@ def parameter_table(
 
 
 def sampled_range(summary: Summary, column: str) -> str:
-    ends = summary["study"].get("ranges", {}).get(".".join(column.split(".")[:2]), ())[:2]
+    name, _, last = column.rpartition(".")
+    ends = summary["study"].get("ranges", {}).get(column if parse_day(last) is None else name, ())[:2]
     return " to ".join(f"{end:g}" for end in ends) or "fixed"
 
 

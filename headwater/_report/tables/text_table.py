@@ -11,6 +11,7 @@ SOURCE_LABELS = {
     "ice": "Ice melt",
     "initial": "Initial storage",
     "created": "Created",
+    "inflow": "Given inflow",
 }
 
 

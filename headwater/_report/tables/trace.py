@@ -13,14 +13,14 @@ def trace_tables(summary: Summary, trace: pd.DataFrame, steps_per_table: int) ->
     groups = summary["trace"]["groups"]
     for first in range(0, len(trace), steps_per_table):
         steps = trace.iloc[first : first + steps_per_table]
-        for component in dict.fromkeys(column.partition(".")[0] for column in groups):
+        for component in dict.fromkeys(column.rpartition(".")[0] for column in groups):
             rows, heading = [], None
             for column in (column for column in groups if column.startswith(f"{component}.")):
                 if groups[column] != heading:
                     heading = groups[column]
                     rows.append([heading.upper(), *[""] * len(steps)])
                 cells = ["unset" if np.isnan(value) else f"{value:.5g}" for value in steps[column]]
-                rows.append([f"  {column.partition('.')[2]}", *cells])
+                rows.append([f"  {column.rpartition('.')[2]}", *cells])
             form = "%Y-%m-%d %H:%M" if summary["study"]["step"] == "hour" else "%Y-%m-%d"
             dates = [f"{date:{form}}" for date in steps.index]
             yield TextTable(f"{component}: {summary['trace']['where']}", ["", *dates], rows, wide=True)

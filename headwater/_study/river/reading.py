@@ -89,7 +89,7 @@ class RiverReader:
                     names.setdefault(text, []).append(draft.branch.name)
             for text, own in names.items():
                 is_plain = len(own) >= max(len(self._with_bands), min(len(drafts), 2)) or f"{NETWORK}.{own[0]}" in text
-                is_known = text in getattr(diagnostics, kind)
+                is_known = text in getattr(diagnostics, kind) or text.startswith("In ")  # that names its file
                 getattr(told, kind).append(text if is_plain or is_known else f"At {listed(own, 3)}: {text}")
         diagnostics.take_over(told)
 

@@ -1,10 +1,10 @@
 """The nodes under a study's `network`, and which drains to which."""
 
 import graphlib
-import re
 from collections.abc import Mapping
 from typing import NamedTuple
 
+from headwater._readers.node_names import name_faults
 from headwater_core.base.diagnostics import listed, show, suggest
 from headwater_core.component.spec import load_spec
 from headwater_core.config.registration import installed
@@ -17,8 +17,6 @@ MAX_NODES = 1000  # each sub-basin takes some 3 MB on each thread
 PLACE_KEYS = ("outline", "latitude", "longitude")
 BASIN_KEYS = ("bands", GLACIER_BANDS, *PLACE_KEYS)
 _KEYS = ("to", *BASIN_KEYS, "catchment_km2", "forcing", "inflow", "observed", "free")
-_NAME = re.compile(r"[\w-]+( [\w-]+)*")
-_RESERVED = (NETWORK, "inputs", "external", "ranges", "priors")  # `NODE.glacier.ddf_snow` must name one key
 
 
 class Branch(NamedTuple):
@@ -39,14 +37,8 @@ def read_tree(config: StudyConfig) -> list[Branch]:
         root.problem(NETWORK, f"it has {len(network.data):,} nodes. Give from 1 to {MAX_NODES:,}.")
         root.diagnostics.raise_problems()
     known = len(root.diagnostics.problems)
-    folded = [name.casefold() for name in network.data]
-    for name in network.data:
-        if not _NAME.fullmatch(name) or name in _RESERVED or folded.count(name.casefold()) > 1:
-            network.problem(
-                name,
-                "this cannot name a node. Use letters, digits, spaces, _ and -, differ from the others in more than"
-                f" capitals, and avoid {listed(_RESERVED)}.",
-            )
+    for position, fault in name_faults(names := list(network.data)):
+        network.problem(names[position], fault)
     branches = {name: _branch(network, name, config) for name in network.data}
     order = _in_order(network, branches) if len(root.diagnostics.problems) == known else []
     if not order:

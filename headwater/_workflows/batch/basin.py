@@ -139,5 +139,5 @@ def run_on_worker(task: tuple[Basin, StudyData]) -> tuple[Row, dict[str, bytes]]
 def store(basin: Basin, inputs: list[Path], files: dict[str, bytes]) -> None:
     with reserved_folder(basin.folder), staged(basin.folder, inputs, outdated=presentation_in(basin.folder)) as stage:
         for name, content in files.items():
-            (stage / name).parent.mkdir(exist_ok=True)
+            (stage / name).parent.mkdir(parents=True, exist_ok=True)
             (stage / name).write_bytes(content)

@@ -142,9 +142,17 @@ def project(
     first = [UNCONSTRAINED] if summary.get("unconstrained") else []
     return make_result(
         study_provenance(whole, "project", seed),
-        Part({"place_in_network": place_in(whole, data)} if data.sites else {}),
+        _on_river(whole, data, tables),
         Part({"project": summary}, tables, warnings, notes, first_warnings=first, lineage=groups[0].lineage),
     )
+
+
+def _on_river(whole: StudyData, data: StudyData, tables: dict[str, ResultTable]) -> Part:
+    if not data.sites:
+        return Part()
+    changes = tables["node_changes"].frame
+    annual = rows_of(changes[changes["measure"].str.startswith("annual")])
+    return Part({"place_in_network": place_in(whole, data), "at_nodes": annual})
 
 
 def _scenarios(data: StudyData, warming: float | None, wetting: float | None) -> dict[str, SimpleChange | None]:
@@ -232,7 +240,6 @@ def _summarise(
         "uncertainty": rows_of(frames["uncertainty"]),
         "extremes": rows_of(frames["extremes"].query("climate_model == 'all'")) if "extremes" in frames else [],
         "melt_season": rows_of(frames["melt_season"].query("climate_model == 'all'")),
-        "nodes": rows_of(frames["node_changes"].query("measure.str.startswith('annual')")) if data.sites else [],
     }
 
 

@@ -22,7 +22,6 @@ from headwater._study.data import StudyData, with_own_diagnostics
 from headwater._study.provenance import study_provenance
 from headwater._study.study import Study, data_of
 from headwater._summaries.forecast import ForecastSummary, PastSkill
-from headwater._summaries.run import Row
 from headwater._workflows.forecast import measures, outlook, skill
 from headwater._workflows.forecast.archive import Archive
 from headwater._workflows.forecast.forecaster import Forecaster, Issue
@@ -111,7 +110,9 @@ def forecast(
     summary = _summary(issue, daily, volumes, chosen, past_skill, data.clock.step)
     if thresholds := data.forecast.thresholds_m3s:
         tables["chances"] = outlook.chances(issue, days, thresholds)
-        summary["chances"] = _rows(tables["chances"].frame.query(f"lead_days in (1, {_LISTED_DAYS}, {days})"))
+        summary["chances"] = measures.rows_with_dates(
+            tables["chances"].frame.query(f"lead_days in (1, {_LISTED_DAYS}, {days})")
+        )
     warm_up = years_later(data.clock.start, data.config.warm_up_years) - data.clock.start
     if snow := outlook.snow(issue, int(warm_up / DAY)):
         tables["snow"], summary["snow"] = snow
@@ -237,11 +238,6 @@ def _past_skill(
     return found, Part(tables={"past_volumes": measures.tables(daily, firsts)["volumes"]})
 
 
-def _rows(frame: pd.DataFrame) -> list[Row]:
-    dates = frame.select_dtypes("datetime")
-    return rows_of(frame.assign(**{str(name): each.dt.strftime("%Y-%m-%d") for name, each in dates.items()}))
-
-
 def _summary(
     issue: Issue,
     daily: pd.DataFrame,
@@ -265,8 +261,8 @@ def _summary(
         "warming_c_per_decade": 10 * weather.trend,
         "weather_forecast": weather.forecast,
         "last_reading": None if last is None else str(issue.date - (len(issue.past.observed) - last) * DAY),
-        "days": _rows(daily[["date", *measures.FLOWS]].head(_LISTED_DAYS)),
-        "volumes": _rows(periods[known].assign(percent_of_normal=100 * periods["q50_hm3"] / normal)),
+        "days": measures.rows_with_dates(daily[["date", *measures.FLOWS]].head(_LISTED_DAYS)),
+        "volumes": measures.rows_with_dates(periods[known].assign(percent_of_normal=100 * periods["q50_hm3"] / normal)),
         "water": outlook.water(issue),
         "past_skill": past_skill,
     }

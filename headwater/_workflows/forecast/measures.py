@@ -7,7 +7,8 @@ import pandas as pd
 
 from headwater._methods.forecast.periods import HM3_IN_A_DAY_OF_ONE_M3S, same_day_in
 from headwater._methods.forecast.verification import LEVELS, VOLUME_LEVELS, crps, rank, sorted_quantiles
-from headwater._runtime.result_table import ResultTable
+from headwater._runtime.result_table import ResultTable, rows_of
+from headwater._summaries.run import Row
 from headwater._workflows.forecast.archive import MOST_YEARS
 from headwater._workflows.forecast.forecaster import Issue
 from headwater._workflows.forecast.gauge import GaugeRecord
@@ -124,3 +125,8 @@ def frames(blocks: Sequence[dict[str, Floats]]) -> tuple[pd.DataFrame, pd.DataFr
 
 def tables(daily: pd.DataFrame, volumes: pd.DataFrame) -> dict[str, ResultTable]:
     return {"daily": ResultTable(daily[_DAILY], MEANINGS), "volumes": ResultTable(volumes[_VOLUMES], MEANINGS)}
+
+
+def rows_with_dates(frame: pd.DataFrame) -> list[Row]:
+    dates = frame.select_dtypes("datetime")
+    return rows_of(frame.assign(**{str(name): each.dt.strftime("%Y-%m-%d") for name, each in dates.items()}))

@@ -6,6 +6,7 @@ from headwater._results.parts import Part
 from headwater._results.river import NODE_MEANING, place_in
 from headwater._runtime.result_table import ResultTable, stacked
 from headwater._study.data import StudyData, require_weather_alone
+from headwater._workflows.forecast.measures import rows_with_dates
 from headwater_core.base.diagnostics import InputError, listed
 from headwater_core.inputs.forcing import GIVEN_FLOWS
 from headwater_core.schema.river import INFLOW
@@ -63,4 +64,8 @@ def at_each_place(
         for label, table in ((label, table) for label, table in tables.items() if len(table.frame)):
             frame = table.frame.assign(node=name, flow=flow)[[*_PLACE, *table.frame]]
             found.setdefault(f"node_{label}", []).append(ResultTable(frame, {**_PLACE, **table.meanings}))
-    return Part(tables={label: stacked(own) for label, own in found.items()}, warnings=warnings)
+    tables = {label: stacked(own) for label, own in found.items()}
+    frames = (each.frame for each in tables.values() if "period" in each.frame)
+    seasons = [row for frame in frames for row in rows_with_dates(frame[frame["period"] == "season"])]
+    known = [{key: each for key, each in row.items() if key != "observed_hm3"} for row in seasons]
+    return Part({"at_nodes": known} if data.sites else {}, tables, warnings)
