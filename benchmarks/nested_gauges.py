@@ -33,7 +33,8 @@ FREE = ["glacier.precip_factor", "gr4j"]
 
 
 def _by_hundred_metres(basin: pd.Series) -> pd.DataFrame:
-    bands = pd.read_csv(files_of(basin) / "bands.csv")
+    names = ["elevation_m", "area_km2", "glacier_area_km2", "ice_thickness_m"]
+    bands = pd.read_csv(files_of(basin) / "bands.csv").reindex(columns=names, fill_value=0.0)
     volume = bands["glacier_area_km2"] * bands["ice_thickness_m"]
     return bands.assign(volume=volume).groupby(bands["elevation_m"] // 100 * 100 + 50).sum()
 
@@ -119,7 +120,11 @@ def main(fits: Path) -> None:
     print(table.round(3).to_string())
     medians = table.loc[inner].median()
     for label, target in zip(table, (None, *[medians["alone"] - 0.01] * 2, 0.86, 0.86), strict=True):
-        report(f"Inner gauges' median validation NSE, in thousandths: {label}", 1000 * medians[label], target and 1000 * target)
+        report(
+            f"Inner gauges' median validation NSE, in thousandths: {label}",
+            1000 * medians[label],
+            target and 1000 * target,
+        )
 
 
 if __name__ == "__main__":

@@ -15,7 +15,7 @@ def diverted_flow(inflow: float, residual: float, capacity: float) -> float:
 
     References
     ----------
-    The usual rule of a run-of-river plant; ESHA (2004).
+    A diversion with a minimum instream flow; Loucks and van Beek (2017), chapter 11.
 
     Examples
     --------

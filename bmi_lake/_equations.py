@@ -21,7 +21,7 @@ def closing_rate(outflow: float, inflow: float, gap: float) -> float:
 
     References
     ----------
-    Level-pool routing; Chow, Maidment and Mays (1988), chapter 8.
+    Level-pool routing; Fenton (1992).
 
     Examples
     --------

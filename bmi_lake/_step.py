@@ -11,8 +11,10 @@ from headwater_core.kernel.river import report_pool, start_shares
 from headwater_core.kernel.simd_math import pow_inplace
 
 _MOST_CHANGE = 0.1  # of the volume in one part of a step, as a share of itself and the balanced one together
+_MOST_CHANGE_BY_TABLE = 0.02  # its kinks cost the method its order
 _SETTLED_M = 1e-6
-_MOST_PARTS = 400
+_ROUNDING = 1e-9
+_MOST_PARTS = 2000
 
 
 @inline
@@ -84,7 +86,9 @@ def _find_rate(basin: Cell, rating: Grid, n: int) -> None:
             flow = eq.on_line(basin.raised_to[m], low.rated_head, high.rated_head, low.rated_flow, high.rated_flow)
             basin.power[m] = flow if basin.raised_to[m] >= low.rated_head else basin.power[m]
     for m in range(n):
-        basin.rate[m] = eq.closing_rate(basin.power[m], basin.inflow[m], basin.gap[m] * basin.remaining[m])
+        gap = basin.gap[m] * basin.remaining[m]
+        is_rounding = abs(gap) < _ROUNDING * basin.balanced[m]  # the rate of the trial before then stands
+        basin.rate[m] = basin.rate[m] if is_rounding else eq.closing_rate(basin.power[m], basin.inflow[m], gap)
 
 
 @routine
@@ -98,24 +102,29 @@ def _find_remaining(basin: Cell, rate: Cell, share_of_part: float, n: int) -> No
 def _take_part(basin: Cell, rating: Grid, n: int, is_last: bool) -> None:
     """By the classical Runge-Kutta method, on the logarithm of the gap. A member with no time left stays as it is."""
     for m in range(n):
-        basin.remaining[m] = 1.0
+        basin.remaining[m], basin.rate[m] = 1.0, 0.0
     _find_rate(basin, rating, n)
+    most = _MOST_CHANGE_BY_TABLE if len(rating) > 1 else _MOST_CHANGE
     for m in range(n):
         gap, size = abs(basin.gap[m]), 2.0 * basin.balanced[m] + basin.gap[m]
-        is_slow = basin.rate[m] * gap * basin.days_left[m] <= _MOST_CHANGE * size
+        is_slow = basin.rate[m] * gap * basin.days_left[m] <= most * size
         is_whole = is_slow | is_last | (gap < _SETTLED_M * basin.area_km2[m])
-        basin.part[m] = basin.days_left[m] if is_whole else _MOST_CHANGE * size / (basin.rate[m] * gap)
-        basin.mean_rate[m] = basin.rate[m] / 6.0
+        basin.part[m] = basin.days_left[m] if is_whole else most * size / (basin.rate[m] * gap)
+        basin.first_rate[m], basin.mean_rate[m] = basin.rate[m], basin.rate[m] / 6.0
     for stage in range(3):
         _find_remaining(basin, basin.rate, 0.5 if stage < 2 else 1.0, n)
         _find_rate(basin, rating, n)
         for m in range(n):
             basin.mean_rate[m] += basin.rate[m] / (3.0 if stage < 2 else 6.0)
-    _find_remaining(basin, basin.mean_rate, 1.0, n)
+    for m in range(n):  # the rate of the early part weighs more in the mean gap
+        basin.rate[m] = (basin.first_rate[m] + 2.0 * basin.mean_rate[m]) / 3.0
+    _find_remaining(basin, basin.rate, 1.0, n)
     for m in range(n):
-        closed = basin.mean_rate[m] * basin.part[m]
+        closed = basin.rate[m] * basin.part[m]
         mean_share = (1.0 - basin.remaining[m]) / closed if closed > 1e-6 else 1.0
         basin.gap_days[m] += basin.gap[m] * mean_share * basin.part[m]
+    _find_remaining(basin, basin.mean_rate, 1.0, n)
+    for m in range(n):
         basin.gap[m] *= basin.remaining[m] if basin.part[m] > 0.0 else 1.0
         basin.days_left[m] -= basin.part[m]
 

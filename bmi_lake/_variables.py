@@ -38,6 +38,7 @@ VARIABLES = (
     scratch("days_left", "d", "Of the step"),
     scratch("part", "d", "The part of the step that is being taken"),
     scratch("rate", "d-1", "At which the gap closes, in the latest trial"),
+    scratch("first_rate", "d-1", "The same at the start of the part"),
     scratch("mean_rate", "d-1", "The same over the part of the step"),
     scratch("remaining", "1", "The share of the gap that a trial leaves"),
     scratch("power", "1", "A base, and then its power"),

@@ -17,7 +17,7 @@ def released_share(age: float, delay: float) -> float:
 
     References
     ----------
-    Meyer (1941), the lag-and-route method.
+    The linear channel of Dooge (1959).
 
     Examples
     --------

@@ -2,6 +2,7 @@
 
 import json
 from collections.abc import Iterator
+from dataclasses import replace
 from pathlib import Path
 from string import Template
 from typing import Any
@@ -19,7 +20,7 @@ from headwater_core.schema.parameters import Option, Parameter
 
 ROOT = Path(__file__).parents[1]
 Files = Iterator[tuple[str, str]]
-STUDY = """\
+MACRO = """\
 {#- pymt hands the keywords of setup() to this template. `plain` writes NumPy's and Python's values as YAML. -#}
 {%- macro plain(value) -%}
 {%- if value is mapping -%}
@@ -32,6 +33,28 @@ STUDY = """\
 {%- else -%} {{ value | string | tojson }}
 {%- endif -%}
 {%- endmacro -%}
+"""
+RIVER = """\
+# Unless setup() was given one, the inflow is a SYNTHETIC constant, and the sizes are made up.
+format: 1
+start: {{ plain(start) if plain(start) != "null" or plain(restart) != "null" else "2001-01-01" }}
+end: {{ plain(end) if plain(end) != "null" else "2004-12-31" }}
+step: {{ plain(step) }}
+restart: {{ plain(restart) }}
+inputs:
+  $name:
+{%- if inflow is number %}
+    inflow: {{ inflow }}
+{%- else %}
+    inflow: {file: {{ plain(inflow) }}, columns: {value: discharge_m3s}}
+{%- endif %}
+{%- if target_hm3 is defined and plain(target_hm3) == "null" and plain(release) == "null" %}
+{%- set target_hm3 = capacity_hm3 %}
+{%- endif %}
+$name:
+"""
+RIVER_SIZES = {"area_km2": 10.0, "capacity_hm3": 50.0, "capacity_m3s": 5.0}
+STUDY = """\
 {%- set own_basin = plain(bands) != "null" or plain(grid) != "null" -%}
 {%- set own_weather = plain(weather) != "null" -%}
 # Unless setup() was given files, the bands and the weather are SYNTHETIC.
@@ -88,6 +111,12 @@ SOURCES = {
     "sixpar": ("Gupta and Sorooshian (1983), Water Resources Research 19, 269", "10.1029/WR019i001p00269"),
     "hms": ("The supplement of Xiang et al. (2022), Remote Sensing 14, 115", "10.3390/rs14010115"),
     "gr4j": ("Perrin, Michel and Andreassian (2003), Journal of Hydrology 279, 275", "10.1016/S0022-1694(03)00225-7"),
+    "reach": ("Dooge (1959), Journal of Geophysical Research 64, 241", "10.1029/JZ064i002p00241"),
+    "lake": ("Fenton (1992), Hydrological Sciences Journal 37, 233", "10.1080/02626669209492584"),
+    **dict.fromkeys(
+        ("reservoir", "intake"),
+        ("Loucks and van Beek (2017), Water Resource Systems Planning and Management", "10.1007/978-3-319-44234-1"),
+    ),
 }
 BANDS = """\
 zone,elevation_m,area_km2,glacier_area_km2,ice_thickness_m
@@ -138,6 +167,10 @@ def text_entry(description: str, default: str = "null") -> dict[str, Any]:
     return {"description": description, "value": {"type": "string", "default": default}}
 
 
+def study_entries() -> dict[str, Any]:
+    return {name: text_entry(text) for name, text in STUDY_KEYS.items()}
+
+
 def metadata(api: dict[str, str], summary: str, cited: list[str], parameters: dict[str, Any]) -> Files:
     software = f"The Headwater developers, Headwater {__version__}: snow and glacier hydrology for mountain rivers"
     doi = SOURCES[cited[0]][1]
@@ -147,7 +180,7 @@ def metadata(api: dict[str, str], summary: str, cited: list[str], parameters: di
     sections = {
         "api": api | {"language": "python"},
         "info": info | {"cite_as": citations},
-        "parameters": {name: text_entry(text) for name, text in STUDY_KEYS.items()} | parameters,
+        "parameters": parameters,
         "run": {"config_file": "study.yaml"},
     }
     for name, content in sections.items():
@@ -156,7 +189,7 @@ def metadata(api: dict[str, str], summary: str, cited: list[str], parameters: di
 
 def template(names: list[str], indent: str, **fields: str) -> str:
     lines = "".join(f"{indent}{name}: {{{{ plain({name}) }}}}\n" for name in names)
-    head = Template(STUDY).substitute(fields) + (f"{fields['model']}:\n" if indent else "")
+    head = MACRO + Template(STUDY).substitute(fields) + (f"{fields['model']}:\n" if indent else "")
     return (
         head
         + lines
@@ -171,7 +204,7 @@ def bands(with_ice: bool) -> str:
 def component_files(component: ComponentSpec) -> Files:
     name, plugin, step = component.name, component.name.capitalize(), component.steps[0]
     entries: list[Parameter | Option] = [*component.parameters, *component.options]
-    parameters = {"step": text_entry(" or ".join(component.steps), step)}
+    parameters = study_entries() | {"step": text_entry(" or ".join(component.steps), step)}
     parameters |= {entry.name: described(entry) for entry in entries}
     api = {"name": plugin, "package": f"bmi_{name}", "class": f"Bmi{plugin}"}
     yield from metadata(api, component.title, [name], parameters)
@@ -183,8 +216,24 @@ def component_files(component: ComponentSpec) -> Files:
     yield from weather_files([component])
 
 
+def river_files(component: ComponentSpec) -> Files:
+    name, plugin = component.name, component.name.capitalize()
+    sized = (replace(each, default=RIVER_SIZES.get(each.name, each.default)) for each in component.parameters)
+    own = {entry.name: described(entry) for entry in (*sized, *component.options)}
+    dates = {"start": "The first day", "end": "The last day"}
+    parameters = {key: text_entry(dates.get(key, STUDY_KEYS[key])) for key in ("start", "end", "step", "restart")}
+    inflow = {"type": "float", "default": 10.0, "units": "m3 s-1"}
+    parameters["inflow"] = {"description": "A constant, or a table of date and discharge_m3s", "value": inflow}
+    api = {"name": plugin, "package": f"bmi_{name}", "class": f"Bmi{plugin}"}
+    yield from metadata(api, component.title, [name], parameters | own)
+    lines = "".join(f"  {key}: {{{{ plain({key}) }}}}\n" for key in own)
+    unknown = Template(UNKNOWN_KEYWORDS).substitute(known=[*parameters, *own], indent="  ")
+    yield "study.yaml", MACRO + Template(RIVER).substitute(name=name) + lines + unknown
+
+
 def chain_files(components: list[ComponentSpec]) -> Files:
-    parameters = {"model": text_entry(f"One of {', '.join(installed().models)}; or a list of components", "mountain")}
+    models = f"One of {', '.join(installed().models)}; or a list of components"
+    parameters = study_entries() | {"model": text_entry(models, "mountain")}
     parameters |= {each.name: text_entry(f"A mapping of parameters and options: {each.title}") for each in components}
     api = {"name": "Headwater", "package": "headwater", "class": "BmiModel"}
     yield from metadata(api, "A whole chain of snow, glacier and runoff models", ["glacier", "gr4j"], parameters)
@@ -198,6 +247,7 @@ def chain_files(components: list[ComponentSpec]) -> Files:
 def all_files() -> dict[Path, str]:
     components = list(map(load_spec, installed().components))
     folders = {ROOT / f"bmi_{each.name}": component_files(each) for each in components}
+    folders |= {ROOT / f"bmi_{name}": river_files(load_spec(name)) for name in installed().river}
     folders[ROOT / "headwater" / "_hosts"] = chain_files(components)
     return {folder / "_pymt" / name: text for folder, files in folders.items() for name, text in files}
 

@@ -78,14 +78,15 @@ def section(component: ComponentSpec) -> Iterator[str]:
             for p in component.parameters
         ),
     )
-    yield f"### Options of `{component.name}`\n"
-    yield from table(
-        "Option | Meaning | Choices | Default",
-        (
-            (code(each.name), each.description, ", ".join(map(code, each.choices)), code(each.default))
-            for each in component.options
-        ),
-    )
+    if component.options:
+        yield f"### Options of `{component.name}`\n"
+        yield from table(
+            "Option | Meaning | Choices | Default",
+            (
+                (code(each.name), each.description, ", ".join(map(code, each.choices)), code(each.default))
+                for each in component.options
+            ),
+        )
     roles = {Role.INPUT: "input", Role.STATE: "state"}
     variables = [each for each in component.variables if each.name and each.listed]
     variables.sort(key=lambda each: (each.role is not Role.INPUT, each.role is not Role.STATE))
@@ -125,7 +126,8 @@ def model_section(model: str, defaults: dict[str, Any]) -> Iterator[str]:
 
 
 def page() -> str:
-    components = (line for component in map(load_spec, installed().components) for line in section(component))
+    specs = map(load_spec, (*installed().components, *installed().river))
+    components = (line for component in specs for line in section(component))
     models = (line for model, defaults in installed().defaults.items() for line in model_section(model, defaults))
     return "\n".join([HEAD, *components, *models])
 

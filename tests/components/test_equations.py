@@ -8,9 +8,9 @@ import re
 
 import pytest
 
-from support.studies import CLASSES, ROOT
+from support.studies import CLASSES, RIVER, ROOT
 
-MODULES = [f"bmi_{name}._equations" for name in CLASSES]
+MODULES = [f"bmi_{name}._equations" for name in CLASSES | RIVER]
 MODULES += [f"headwater_core.kernel.{name}" for name in ("orography", "pet", "tracers")]
 
 
@@ -33,7 +33,7 @@ def test_it_has_a_formula_units_a_source_and_an_example_that_runs(equation):
     assert failed == 0 < attempted
 
 
-@pytest.mark.parametrize("name", CLASSES)
+@pytest.mark.parametrize("name", CLASSES | RIVER)
 def test_a_components_equations_are_all_marked_as_such(name):
     nodes = ast.parse((ROOT / f"bmi_{name}" / "_equations.py").read_text("utf-8")).body
     marks = [list(map(ast.unparse, node.decorator_list)) for node in nodes if isinstance(node, ast.FunctionDef)]

@@ -13,7 +13,7 @@ from headwater_core.kernel import jit
 from headwater_core.kernel.cache import digest
 
 from support.copies import replace_in
-from support.studies import CLASSES
+from support.studies import CLASSES, RIVER
 
 FILES = {
     "__init__.py": "",
@@ -151,11 +151,11 @@ def test_a_function_that_numba_learns_of_elsewhere_is_covered_by_its_whole_packa
     assert toy.run() == (TOTAL + 1, True)
 
 
-@pytest.mark.parametrize("component", CLASSES)
+@pytest.mark.parametrize("component", CLASSES | RIVER)
 def test_no_component_has_a_value_for_which_all_source_is_hashed(component, monkeypatch):
     whole = []
     monkeypatch.setattr(digest, "source_digest", lambda *packages: whole.append(packages))
-    kernel = CLASSES[component]._spec.kernel
+    kernel = (CLASSES | RIVER)[component]._spec.kernel
     digest.kernel_digest(kernel.py_func, (), jit._COMPILER._marks, jit._COMPILER._modules, component)
     assert whole == []
 

@@ -11,7 +11,7 @@ import headwater
 from headwater._study.study import data_of
 
 from support.copies import copy_of_source, python
-from support.studies import CLASSES, ROOT, edit, synthetic, write_yaml
+from support.studies import CLASSES, RIVER, ROOT, edit, synthetic, write_yaml
 
 COMPONENTS = sorted(path.name for path in ROOT.glob("bmi_*"))
 PACKAGES = {"headwater", "headwater_core", *COMPONENTS}
@@ -69,7 +69,7 @@ def test_no_code_but_the_examples_names_a_component(package):
     for path in (ROOT / package).rglob("*.py"):
         nodes = ast.walk(ast.parse(path.read_text("utf-8")))
         texts = {node.value for node in nodes if isinstance(node, ast.Constant) and isinstance(node.value, str)}
-        names = {*COMPONENTS, *CLASSES} - {"glacier"}  # which is also a key of the summary
+        names = {*COMPONENTS, *CLASSES, *RIVER} - {"glacier"}  # which is also a key of the summary
         assert "_examples" in path.parts or not texts & names, path
 
 

@@ -26,13 +26,15 @@ ICE_MELT = "glacier_ice_meltwater__volume_flux"
 PET = "land_surface_water__potential_evapotranspiration_volume_flux"
 RUNOFF = "land_surface_water__runoff_volume_flux"
 DISCHARGE = "basin_outlet_water_x-section__volume_flow_rate"
+INFLOW = "channel_entrance_water_x-section__volume_flow_rate"
 THICKNESS = "glacier_ice__thickness"
 ICE_AREA = "glacier_top_surface__area"
 
 # From the registry, so that a new component is held to the conformance tests without being listed here.
-CLASSES = {
-    name: getattr(importlib.import_module(f"bmi_{name}"), f"Bmi{name.capitalize()}") for name in installed().components
-}
+CLASSES, RIVER = (
+    {name: getattr(importlib.import_module(f"bmi_{name}"), f"Bmi{name.capitalize()}") for name in names}
+    for names in (installed().components, installed().river)
+)
 CHAINS = {model: tuple(CLASSES[name] for name in chain) for model, chain in installed().models.items()}
 BANDS = pd.DataFrame(
     {
@@ -50,6 +52,12 @@ GLACIER_BANDS = pd.DataFrame(
         "ice_thickness_m": [20.0, 60, 90, 90, 50, 1.5],
     }
 )
+SIZES = {
+    "reach": {"travel_days": 1.3, "attenuation": 0.4},
+    "lake": {"area_km2": 3, "sill_m": 500, "coefficient": 4.5, "exponent": 2.5},
+    "reservoir": {"capacity_hm3": 12, "target_hm3": {"04-01": 2, "10-01": 12}, "min_release_m3s": 0.1},
+    "intake": {"capacity_m3s": 2, "residual_m3s": 0.3},
+}
 
 
 def merged(base, changes):
@@ -102,11 +110,34 @@ def synthetic(folder, model, years=3, **changes):
         "forcing": {"weather": "weather.csv", "elevation_m": 2000},
         "observed": {"discharge": "discharge.csv"},
     }
-    if "snow_cover" in (CLASSES[model[0]] if isinstance(model, list) else CHAINS[model][0])._spec.forcing_files:
+    if str(model) in RIVER:  # a host loads it alone
+        flow.ffill().rename("value").to_csv(folder / "inflow.csv")
+        study |= {"model": None, model: SIZES[model], "inputs": {model: {"inflow": {"file": "inflow.csv"}}}}
+    elif "snow_cover" in (CLASSES[model[0]] if isinstance(model, list) else CHAINS[model][0])._spec.forcing_files:
         cover = {f"z{n}": np.clip(0.6 * winter + 0.2 * n, 0, 1).round(3) for n in range(1, 5)}
         pd.DataFrame(cover, index=table.index).to_csv(folder / "cover.csv")
         study["forcing"]["snow_cover"] = "cover.csv"
     return write_yaml(folder, merged(study, changes))
+
+
+def river(folder, model="mountain", years=3, **changes):
+    """A network with three sub-basins, a given inflow and each kind of structure."""
+    path = synthetic(folder, model, years)
+    weather(years, seed=3).to_csv(folder / "low.csv")
+    pd.read_csv(folder / "discharge.csv", index_col="date").ffill().to_csv(folder / "inflow.csv")
+    BANDS.assign(area_km2=[70, 20, 5, 0], glacier_area_km2=0, ice_thickness_m=0).to_csv(
+        folder / "rest.csv", index=False
+    )
+    network = {
+        "upper": {"bands": "bands.csv", "observed": {"discharge": "discharge.csv"}, "to": "pool"},
+        "side": {"inflow": "inflow.csv", "to": "pool"},
+        "pool": {"lake": SIZES["lake"], "to": "town"},
+        "high": {"bands": "bands.csv", "intake": SIZES["intake"] | {"to": "dam"}, "to": "town"},
+        "dam": {"reservoir": SIZES["reservoir"], "to": "town"},
+        "town": {"bands": "rest.csv", "forcing": {"weather": "low.csv", "elevation_m": 1700}, "reach": SIZES["reach"]},
+    }
+    changes["network"] = merged(network, changes.get("network", {}))
+    return edit(edit(path, basin={"bands": None}, observed=None), **changes)
 
 
 def hosted(folder, cls, bands, start="2001-06-01", end="2001-12-31", **changes):

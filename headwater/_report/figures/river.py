@@ -82,7 +82,12 @@ def _river(canvas: Canvas, summary: Summary) -> Plot:
             own = (scores.get("validation") or scores.get("calibration") or {}).get("nse")
             area = f"{node['catchment_km2']:,.4g} km²" if node["catchment_km2"] else ""
             below = ", ".join(filter(None, [area, "" if own is None else f"NSE {signed(own, '.2f')}"]))
-            text: dict[str, Any] = {"textcoords": "offset points", "ha": "center", "path_effects": _HALO, "fontsize": 9 if steps < 7 else 7}
+            text: dict[str, Any] = {
+                "textcoords": "offset points",
+                "ha": "center",
+                "path_effects": _HALO,
+                "fontsize": 9 if steps < 7 else 7,
+            }
             axes.annotate(name[:22], (x, y), (0, 11), **text)
             axes.annotate(below if steps < 7 else "", (x, y), (0, -19), color=style.PRECIPITATION, **text)
     axes.set(xlim=(-steps - 0.4, 0.4), ylim=(rows - 0.4, -0.6))

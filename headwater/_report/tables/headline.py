@@ -207,7 +207,9 @@ def _sources(summary: Summary) -> TextTable:
             for text, label in zip(row, shares, strict=True)
         ]
         note += " In brackets, 90 % of the plausible sets."
-    return TextTable(qualified("Sources of runoff (%)", summary), list(shares), [row] if row else [], note, len(row) > 3)
+    return TextTable(
+        qualified("Sources of runoff (%)", summary), list(shares), [row] if row else [], note, len(row) > 3
+    )
 
 
 def _glacier(summary: Summary) -> TextTable:

@@ -6,7 +6,7 @@ import bmipy
 import numpy as np
 import pytest
 
-from support.studies import CHAINS, edit, started, synthetic
+from support.studies import CHAINS, INFLOW, RIVER, edit, started, synthetic
 
 CASES = [
     ("srm", "day"),
@@ -16,6 +16,8 @@ CASES = [
     ("sixpar", "day"),
     ("hms", "day"),
     ("gr4j", "day"),
+    *((name, "day") for name in RIVER),
+    ("reach", "month"),
 ]
 PARAMETERS = {
     "srm": ("c_rain", 0.2),
@@ -23,6 +25,10 @@ PARAMETERS = {
     "sixpar": ("lk", 0.3),
     "hms": ("soil_mm", 150.0),
     "gr4j": ("x4", 3.3),
+    "reach": ("travel_days", 2.5),
+    "lake": ("coefficient", 9.0),
+    "reservoir": ("min_release_m3s", 2.5),
+    "intake": ("residual_m3s", 1.0),
 }
 
 
@@ -33,7 +39,7 @@ def case(request):
 
 @pytest.fixture
 def cls(case):
-    return CHAINS[case[0]][0]
+    return RIVER.get(case[0]) or CHAINS[case[0]][0]
 
 
 @pytest.fixture
@@ -158,7 +164,7 @@ def test_set_value_copies_and_casts(model):
 
 
 def test_a_host_can_overwrite_the_files_value_for_one_step(cls, study, model):
-    name = next(name for name in model.get_input_var_names() if name.startswith("atmosphere_water"))
+    name = next(name for name in model.get_input_var_names() if name.startswith(("atmosphere_water", INFLOW)))
     other = started(cls, study)
     model.set_value(name, np.array([50.0]))
     model.update()
@@ -242,11 +248,14 @@ def test_a_failed_update_leaves_the_state_as_it_was(cls, study, model):
 
 
 def test_without_weather_every_input_waits_for_the_host(cls, case, study):
-    study = edit(study, start="2001-01-01", end="2001-12-31", forcing={"weather": None, "snow_cover": None})
+    study = edit(
+        study, start="2001-01-01", end="2001-12-31", forcing={"weather": None, "snow_cover": None}, inputs=None
+    )
     model = started(cls, study)
     with pytest.raises(ValueError, match="never set") as error:
         model.update()
     optional = 2 if case[0] in ("sixpar", "gr4j") else 0  # alone, it needs no melt
+    optional = model.get_input_item_count() - 1 if case[0] in RIVER else optional  # and a river only its inflow
     assert (
         sum(name in str(error.value) for name in model.get_input_var_names()) == model.get_input_item_count() - optional
     )

@@ -12,7 +12,19 @@ import xarray as xr
 import headwater
 
 from support.rasters import raster_study
-from support.studies import CHAINS, DISCHARGE, GLACIER_BANDS, edit, started, step_chain, synthetic, value, weather
+from support.studies import (
+    CHAINS,
+    DISCHARGE,
+    GLACIER_BANDS,
+    SIZES,
+    edit,
+    river,
+    started,
+    step_chain,
+    synthetic,
+    value,
+    weather,
+)
 
 SETTINGS = {
     "srm": {"srm": {"lag_hours": {"01-01": 100, "07-01": 9}, "heavy_rain_mm": 15}},
@@ -22,6 +34,7 @@ SETTINGS = {
     "hms by hour": {"step": "hour"},
     "glacier by day": {"step": "day"},
     "mountain on a raster": {},
+    "mountain in a network": {},
     "mountain with a lowering surface": {"glacier": {"surface": "lowering"}},
     "mountain in an ice-flow host": {"glacier": {"geometry": "host"}},
     "mountain with glacier bands": {"basin": {"glacier_bands": "glaciers.csv"}, "glacier": {"ice_map_year": 2002}},
@@ -32,7 +45,7 @@ COPIES = {"deepcopy": copy.deepcopy, "pickle": lambda model: pickle.loads(pickle
 @pytest.fixture(params=dict.fromkeys([*CHAINS, *SETTINGS]))
 def path(request, tmp_path):
     GLACIER_BANDS.to_csv(tmp_path / "glaciers.csv", index=False)
-    write = raster_study if "raster" in request.param else synthetic
+    write = raster_study if "raster" in request.param else river if "network" in request.param else synthetic
     return write(tmp_path, request.param.split()[0], 2, **SETTINGS.get(request.param, {}))
 
 
@@ -88,14 +101,14 @@ def test_members_with_their_own_state_equal_runs_from_restarts(path):
     ensemble.advance("2001-04-30")
     state = ensemble.state.isel(member=[0, 0, 0])
     factors = xr.DataArray([1.0, 2.0, 0.5], dims="member")
-    water = [name for name, each in state.items() if each.attrs["units"] in ("mm", "m3 s-1")]
+    water = [name for name, each in state.items() if each.attrs["units"] in ("mm", "m3 s-1", "hm3")]
     ensemble.state = state.assign({name: state[name] * factors for name in water})
     for member, factor in enumerate(factors.values):
         headwater.run(headwater.load(first)).save(path.parent / str(member), report=False)
-        for file in (path.parent / str(member) / "state").iterdir():
-            saved = json.loads(file.read_text())
+        for file in (path.parent / str(member) / "state").rglob("*.json"):
+            saved, names = json.loads(file.read_text()), {name.rpartition(".")[2] for name in water}
             saved["values"] |= {
-                name: [factor * each for each in saved["values"][name]] for name in water if name in saved["values"]
+                name: [factor * each for each in saved["values"][name]] for name in names if name in saved["values"]
             }
             file.write_text(json.dumps(saved))
         states.append(headwater.run(headwater.load(edit(whole, "rest.yaml", restart=f"{member}/state"))).series)
@@ -106,6 +119,8 @@ def test_members_with_their_own_state_equal_runs_from_restarts(path):
 
 
 def test_members_with_their_own_weather_equal_separate_runs(path):
+    if "network" in path.read_text():  # one table is the weather of all its sub-basins
+        edit(path, network={"town": {"bands": "rest.csv", "reach": SIZES["reach"]}})
     study = headwater.load(edit(path, glacier={"ice_map_year": None} if "ice_map" in path.read_text() else None))
     futures = [weather(2, seed)["2001-05-01":] for seed in (1, 2, 3)]
     tables = [pd.concat([weather(2)[:"2001-04-30"], each]) for each in futures]
@@ -124,7 +139,11 @@ def test_members_with_their_own_weather_equal_separate_runs(path):
 @pytest.mark.parametrize("how", COPIES)
 @pytest.mark.parametrize("whole", [True, False])
 def test_a_copy_of_a_bmi_model_goes_on_as_the_original_does(path, how, whole):
-    classes = [headwater.BmiModel] if whole else CHAINS[headwater.load(path)._data.config.model]
+    classes = (
+        [headwater.BmiModel]
+        if whole or "network" in path.read_text()
+        else CHAINS[headwater.load(path)._data.config.model]
+    )
     originals, untouched = ([started(cls, path) for cls in classes] for _ in range(2))
 
     def everything(models):

@@ -13,10 +13,12 @@ import pytest
 from headwater import BmiModel
 
 from support.rasters import raster_study
-from support.studies import CHAINS, CLASSES, started, synthetic
+from support.studies import CHAINS, CLASSES, INFLOW, RIVER, river, started, synthetic
 
 HOSTED = {
     **{name: (CHAINS[name][0], functools.partial(synthetic, model=name)) for name in CLASSES},
+    **{name: (cls, functools.partial(synthetic, model=name)) for name, cls in RIVER.items()},
+    "network": (BmiModel, river),
     "chain": (BmiModel, functools.partial(synthetic, model="mountain")),
     "raster": (CLASSES["glacier"], raster_study),
     "chain on a raster": (BmiModel, raster_study),
@@ -70,7 +72,7 @@ def test_a_year_through_grpc_is_bit_identical(tmp_path, remote):
     client.initialize(str(study))
     assert client.get_output_var_names() == local.get_output_var_names()
     sizes = {each: client.get_var_nbytes(each) // 8 for each in client.get_output_var_names()}
-    wet = next(each for each in local.get_input_var_names() if each.startswith("atmosphere_water"))
+    wet = next(each for each in local.get_input_var_names() if "atmosphere_water" in each or each == INFLOW)
     for day in range(365):
         for model in (local, client):
             if day % 50 == 0:

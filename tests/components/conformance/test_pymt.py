@@ -14,9 +14,9 @@ import pytest
 import headwater
 
 from support.rasters import raster_study
-from support.studies import CHAINS, CLASSES, DISCHARGE, ROOT, edit, started, step_chain, synthetic, value
+from support.studies import CHAINS, CLASSES, DISCHARGE, RIVER, ROOT, edit, river, started, step_chain, synthetic, value
 
-PLUGINS = {name.capitalize(): cls for name, cls in CLASSES.items()}
+PLUGINS = {name.capitalize(): cls for name, cls in (CLASSES | RIVER).items()}
 
 
 def real_pymt(test):
@@ -59,7 +59,20 @@ def test_the_metadata_load_without_a_warning(cls):
     assert metadata.info["doi"] in (ROOT / "docs" / "references.md").read_text("utf-8")
 
 
-@pytest.mark.parametrize("plugin", PLUGINS)
+@pytest.mark.parametrize("name", RIVER)
+def test_a_rivers_plugin_runs_on_its_defaults_or_on_a_file(tmp_path, name):
+    model = set_up(RIVER[name], tmp_path)
+    model.update_until(1461)
+    assert value(model, DISCHARGE) == pytest.approx(5 if name == "intake" else 10)
+    flow = river(tmp_path / "own", years=1).with_name("inflow.csv")
+    model = set_up(RIVER[name], tmp_path, inflow=flow, end="2001-12-31")
+    model.update_until(365)
+    assert value(model, "ngen::mass_in") == pytest.approx(
+        np.loadtxt(flow, delimiter=",", skiprows=1, usecols=1).sum() * 86.4
+    )
+
+
+@pytest.mark.parametrize("plugin", [name.capitalize() for name in CLASSES])
 def test_the_defaults_are_the_components_own_and_run_for_four_years(tmp_path, plugin):
     cls = PLUGINS[plugin]
     model = set_up(cls, tmp_path)

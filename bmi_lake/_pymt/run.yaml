@@ -1,0 +1,2 @@
+# Made by tools/make_pymt_metadata.py.
+config_file: study.yaml
