@@ -35,6 +35,7 @@ if TYPE_CHECKING:
     from headwater._workflows.simulate import simulate
     from headwater._workflows.stepping.ensemble import Ensemble
     from headwater._workflows.trace import trace
+    from headwater._workflows.transfer.transfer import transfer
 
 __all__ = [
     "BmiModel",
@@ -66,6 +67,7 @@ __all__ = [
     "snow_cover",
     "strategies",
     "trace",
+    "transfer",
 ]
 
 # Imported on first use, so that `headwater --help` does not wait for numba and pandas.
@@ -93,6 +95,7 @@ _HOMES = {
     "snow_cover": "_workflows.maps.maps",
     "strategies": "_workflows.glue.strategies",
     "trace": "_workflows.trace",
+    "transfer": "_workflows.transfer.transfer",
 }
 
 

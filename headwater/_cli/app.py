@@ -33,7 +33,7 @@ _GROUPS: dict[str, tuple[Callable[..., None], ...]] = {
     "Forecast": (forecasting.forecast, forecasting.hindcast),
     "Climate change": (climate.bias_correct, climate.select_models, climate.project),
     "Inputs from maps": (maps.outline, maps.bands, maps.snow_cover),
-    "Many basins": (basins.batch, basins.ngen),
+    "Many basins": (basins.batch, basins.transfer, basins.ngen),
 }
 
 

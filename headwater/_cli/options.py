@@ -20,7 +20,7 @@ AllowExternal = Annotated[
 Sets = Annotated[
     Path | None,
     typer.Option(
-        help="Use the parameter sets in this folder of calibrate, glue or strategies.",
+        help="Use the parameter sets in this folder of calibrate, glue, strategies or transfer.",
         show_default="the study's parameters",
     ),
 ]

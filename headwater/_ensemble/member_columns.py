@@ -15,6 +15,7 @@ _OTHERS = {
     "behavioural": ("1", "Whether the set passes every threshold"),
     "selected": ("1", "Whether the set is the chosen compromise"),
     "weight": ("1", "The set's weight in the interval"),
+    "donor": ("", "The basin on which the set was calibrated"),
     "year": ("1", "The year on which the set was calibrated"),
     "member": ("1", "The set's row in the sample"),
 }

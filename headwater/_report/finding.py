@@ -15,6 +15,7 @@ from headwater._report.labels import (
 )
 from headwater._report.outlook import forecast_finding, hindcast_finding
 from headwater._report.tables.text_table import SOURCE_LABELS
+from headwater._report.tables.transfer import transfer_finding
 from headwater._summaries.run import Row
 from headwater._summaries.summary import Summary
 from headwater_core.base.diagnostics import listed, plural
@@ -164,6 +165,11 @@ def _batch(summary: Summary) -> Iterator[str]:
             yield f"The median {what}{which} is {middle}{unit}, and the range is {low} to {high}{unit}."
 
 
+def _transfer(summary: Summary) -> Iterator[str]:
+    yield from transfer_finding(summary)
+    yield _skill(summary, "At its own gauge, which was not used, it") if summary["scores"] else ""
+
+
 def _bias_correct(summary: Summary) -> Iterator[str]:
     found = summary["bias_correct"]
     label, method = next(iter(found["methods"].items()))
@@ -231,6 +237,7 @@ _BY_COMMAND: dict[str, Callable[[Summary], Iterator[str] | Sequence[str]]] = {
     "forecast": forecast_finding,
     "hindcast": hindcast_finding,
     "batch": _batch,
+    "transfer": _transfer,
     "bias-correct": _bias_correct,
     "select-models": _select_models,
     "outline": _outline,

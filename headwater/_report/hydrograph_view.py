@@ -41,6 +41,7 @@ def bands(series: pd.DataFrame) -> list[Band]:
     every = (
         Band("prediction_lower_m3s", "prediction_upper_m3s", "95 % prediction interval", style.PREDICTION),
         Band("lower_m3s", "upper_m3s", "GLUE's 95 % interval", style.INTERVAL),
+        Band("q05_m3s", "q95_m3s", "90 % range", style.PREDICTION),
     )
     present = (band for band in every if band.lower in series)
     return sorted(present, key=lambda band: (series[band.lower] - series[band.upper]).mean())
@@ -51,6 +52,7 @@ def band_captions(series: pd.DataFrame) -> str:
         "prediction_lower_m3s": "The prediction interval covers all errors, so about 5 % of the observations should"
         " lie outside it.",
         "lower_m3s": "GLUE's interval covers only the uncertainty of the sampled parameters.",
+        "q05_m3s": "The line is the mean of the sets' simulations. The range is for the flow of a single time step.",
     }
     return " ".join(text for column, text in texts.items() if column in series)
 
@@ -71,7 +73,7 @@ def periods(summary: Summary, dates: pd.DatetimeIndex) -> Iterator[Period]:
     warming = np.asarray(dates < pd.Timestamp(scored["scored_from"]))
     years = dates.year + ((dates.month >= first_month) & (first_month > 1))
     kinds = [("Warm-up", warming, style.WARM_UP)]
-    if summary.get("scores"):
+    if summary.get("scores") and "transfer" not in summary:
         kinds += [
             ("Calibration", np.isin(years, scored.get("calibration", [])) & ~warming, "#ffffff"),
             ("Validation", np.isin(years, scored.get("validation", [])) & ~warming, style.VALIDATION),

@@ -28,7 +28,12 @@ METHODS = {
     "dbc": "Daily bias correction",
     "delta": "Delta change",
 }
-_SETS = {"calibrate": "Pareto sets", "glue": "Behavioural sets", "study": "The study's parameters"}
+_SETS = {
+    "transfer": "Transferred sets",
+    "calibrate": "Pareto sets",
+    "glue": "Behavioural sets",
+    "study": "The study's parameters",
+}
 
 
 class ParameterLabel(NamedTuple):

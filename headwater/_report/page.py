@@ -34,6 +34,7 @@ _KINDS = {
     "check": "Check of the inputs",
     "trace": "Trace",
     "batch": "Many basins",
+    "transfer": "Flow without a gauge",
     "outline": "Outline of the basin",
     "bands": "Elevation bands",
     "snow-cover": "Snow cover",

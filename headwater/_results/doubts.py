@@ -28,4 +28,7 @@ def of_search(found: CalibrationSummary) -> Iterator[str]:
 def of_result(summary: Summary) -> list[str]:
     found = [*of_search(summary["calibrate"])] if "calibrate" in summary else []
     found += far_from_observations(summary["glacier"]) if "glacier" in summary else []
+    if "transfer" in summary:
+        whose = "other basins'" if summary["transfer"]["donors"] else "drawn from the priors"
+        found.append(f"They are {whose}, and were not fitted here. The error may be larger than their spread.")
     return [f"From the {summary['command']} that gave these sets: {text}" for text in found]

@@ -30,7 +30,9 @@ def by_threshold(data: StudyData) -> bool:
 
 
 def in_result(summary: Summary) -> bool:
-    """For the sets of a result of `calibrate`, `glue` or `strategies`."""
+    """For the sets of a result of `calibrate`, `glue`, `strategies` or `transfer`."""
+    if "transfer" in summary:
+        return False
     if "calibrate" in summary:
         return by_objectives(summary["calibrate"]["objectives"])
     glue = summary["study"]["glue"]

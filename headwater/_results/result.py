@@ -73,6 +73,7 @@ class Result:
         self._tables = dict(tables)
         self._files = dict(texts or {})
         self._inputs = tuple(path.absolute() for path in inputs)
+        self._folder: Path | None = None  # where a batch has its basins
 
     @property
     def tables(self) -> dict[str, pd.DataFrame]:
@@ -343,7 +344,9 @@ def _read(folder: Path) -> Result:
         raise InputError(f"{path} does not exist. Give a folder that holds a whole Headwater result.") from None
     except DAMAGE as error:
         raise InputError(f"{path} is damaged or is not Headwater's ({error}). Restore it, or run again.") from None
-    return Result(summary, tables, files, maps=maps)
+    result = Result(summary, tables, files, maps=maps)
+    result._folder = folder.absolute()
+    return result
 
 
 def _inside(folder: Path, name: str) -> Path:

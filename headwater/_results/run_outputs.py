@@ -42,17 +42,22 @@ def column_meaning(variable: Variable) -> tuple[str, str]:
     return ("mm", f"{variable.meaning} (total in the step)") if variable.is_rate else (variable.units, variable.meaning)
 
 
-def run_outputs(data: StudyData, simulation: Simulation, constrained: bool) -> Part:
-    """The simulation's series, scores, sources, budget and glacier, with what its review has found.
-
-    `constrained` is whether its parameters were fitted to observations of the glacier.
-    """
-    series = {**simulation.series, "observed_m3s": data.observed}
+def series_table(data: StudyData, simulated: Mapping[str, Floats]) -> ResultTable:
+    series = {**simulated, "observed_m3s": data.observed}
     if len(spans := data.observed_spans):
         series["span_mean_m3s"] = spans.spread(spans.means(series["discharge_m3s"]))
     order = [column for column in dict.fromkeys([*_FIRST_COLUMNS, *series]) if column in series]
     meanings = {column: column_meaning(ref.variable) for column, ref in result_columns(data.network).items()}
     meanings |= {"observed_m3s": OBSERVED_MEANING, "span_mean_m3s": _SPAN_MEANING}
+    return ResultTable(pd.DataFrame(series, index=date_index(data))[order], meanings)
+
+
+def run_outputs(data: StudyData, simulation: Simulation, constrained: bool) -> Part:
+    """The simulation's series, scores, sources, budget and glacier, with what its review has found.
+
+    `constrained` is whether its parameters were fitted to observations of the glacier.
+    """
+    series = simulation.series
     entries: Entries = {"water_balance": simulation.water_balance}
     if "runoff_rain_mm" in series:
         entries["sources_percent"] = _sources_percent(series, data.periods.after_warm_up)
@@ -61,7 +66,7 @@ def run_outputs(data: StudyData, simulation: Simulation, constrained: bool) -> P
         if shooting := node.kernel_inputs.shooting:
             factor = simulation.member.columns[f"{node.id}.{shooting.parameter}"][0]
             notes.append(f"To arrive at {shooting.target}, {shooting.parameter} is {factor:.3f}.")
-    table = ResultTable(pd.DataFrame(series, index=date_index(data))[order], meanings)
+    table = series_table(data, series)
     warnings = [finding.text for finding in simulation.findings]
     return merged(
         Part(tables={"series": table}),

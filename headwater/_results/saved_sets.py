@@ -32,7 +32,7 @@ _FAR_ERROR = 0.25
 class SavedSets:
     name: str
     kind: str
-    """plausible, Pareto, behavioural or own."""
+    """plausible, Pareto, behavioural, donor, prior or own."""
     members: Members
     weights: Floats
     chosen: Members
@@ -77,6 +77,8 @@ def open_sets(data: StudyData, source: SetSource, max_sets: int) -> list[SavedSe
     frames: dict[str, pd.DataFrame] = {}
     if "pareto" in tables:
         frames["calibrate"] = tables.get("members", tables["pareto"])
+    elif "transfer" in summary:
+        frames["transfer"] = tables["members"]
     elif "members" in tables:
         frames["glue"] = tables["members"][tables["members"]["behavioural"]]
     rows_of_table = summary["strategies"]["table"] if "strategies" in summary else []
@@ -87,6 +89,8 @@ def open_sets(data: StudyData, source: SetSource, max_sets: int) -> list[SavedSe
         kind = "behavioural" if name != "calibrate" else "plausible" if "members" in tables else "Pareto"
         if name == "calibrate":
             best = tables["pareto"][tables["pareto"]["selected"]]
+        elif name == "transfer":
+            kind, best = "donor" if "donor" in frame else "prior", frame[frame["selected"]]
         else:
             best = frame.iloc[[frame[summary["study"]["glue"].get("score", "nse")].argmax()]]
         rows = np.unique(np.linspace(0, len(frame) - 1, min(max_sets, len(frame))).round().astype(np.int64))

@@ -4,7 +4,7 @@ from typing import NotRequired, Required, TypedDict
 
 from headwater._summaries.run import Number, Row
 
-SAMPLE_KINDS = ("behavioural", "plausible")
+SAMPLE_KINDS = ("behavioural", "plausible", "prior")
 """The kinds of sets that are a sample, and so have quantiles."""
 
 

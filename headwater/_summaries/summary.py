@@ -7,6 +7,7 @@ from headwater._summaries.climate import CorrectionSummary, ProjectionSummary, S
 from headwater._summaries.files import BandsSummary, BatchSummary, OutlineSummary, SnowCoverSummary
 from headwater._summaries.forecast import ForecastSummary, HindcastSummary
 from headwater._summaries.run import GlacierSummary, TraceSummary, WaterBalance
+from headwater._summaries.transfer import TransferSummary
 from headwater._summaries.uncertainty import GlueSummary, PredictionScores, SensitivitySummary, StrategiesSummary
 
 RESULT_FORMAT = 1
@@ -65,6 +66,7 @@ class Entries(TypedDict, total=False):
     bands: BandsSummary
     snow_cover: SnowCoverSummary
     batch: BatchSummary
+    transfer: TransferSummary
 
 
 class Summary(Head, Entries):

@@ -7,16 +7,19 @@ import typer
 
 import headwater
 from headwater._cli import terminal
-from headwater._cli.invocation import Output
+from headwater._cli.invocation import Invocation, Output
 from headwater._cli.options import (
     AllowExternal,
     Figures,
     IssueDate,
+    NoReport,
     Out,
     Quiet,
     Resume,
     Scheduler,
     Seed,
+    StudyFile,
+    Threads,
 )
 
 
@@ -78,6 +81,33 @@ def batch(
         terminal.say("Each basin that finished has its own results in the folder that basins.csv names.")
     if result.summary["batch"]["failed"]:
         raise typer.Exit(1)
+
+
+def transfer(
+    study: StudyFile,
+    donors: Annotated[
+        Path | None,
+        typer.Option(help="The folder of a `batch calibrate` of gauged basins.", show_default="none: use the priors"),
+    ] = None,
+    nested: Annotated[
+        list[str] | None,
+        typer.Option(
+            metavar="FOLDER[,FOLDER]",
+            help="A donor nested with this basin, `none`, or donors nested with each other. It may be repeated.",
+            show_default="found from outlines, or guessed",
+        ),
+    ] = None,
+    out: Out = None,
+    seed: Seed = None,
+    threads: Threads = None,
+    quiet: Quiet = False,
+    no_report: NoReport = False,
+    figures: Figures = None,
+) -> None:
+    """Simulate a basin without a gauge, with the parameter sets of similar calibrated basins."""
+    Invocation(study, Output.of("transfer", out, quiet, no_report, figures)).run(
+        headwater.transfer, donors=donors, nested=nested or (), seed=seed, threads=threads, quiet=quiet
+    )
 
 
 def ngen(

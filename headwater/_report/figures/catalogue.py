@@ -22,6 +22,7 @@ from headwater._report.figures import (
     parameters,
     projection,
     raster,
+    transfer,
     uncertainty,
     water,
 )
@@ -100,6 +101,12 @@ def _drawings(summary: Summary, tables: Tables, layers: "xr.Dataset | None") -> 
         yield from attribution.drawings(summary, tables)
     if "series" in tables:
         yield "hydrograph", of(hydrograph.hydrograph, "series")
+    if "transfer" in summary:
+        yield "flow_duration", partial(transfer.duration, curve=tables["duration"])
+        if "leave_one_out" in tables:
+            yield "leave_one_out", partial(transfer.leave_one_out, trials=tables["leave_one_out"])
+        yield "seasonal_cycle", of(flow.seasonal_cycle, "series")
+    elif "series" in tables:
         yield "seasonal_cycle", of(flow.seasonal_cycle, "series")
         yield "flow_duration", of(flow.flow_duration, "series")
     if len(tables.get("yearly_scores", ())) > 1:

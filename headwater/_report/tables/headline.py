@@ -8,6 +8,7 @@ from headwater._report.tables.fit import evidence_table, operating_table, predic
 from headwater._report.tables.forecast import forecast_tables, hindcast_tables
 from headwater._report.tables.parameters import sensitivity_tables
 from headwater._report.tables.text_table import SOURCE_LABELS, TextTable, number, qualified
+from headwater._report.tables.transfer import transfer_tables
 from headwater._summaries.summary import Summary
 from headwater._summaries.uncertainty import IntervalScores, strategies_in
 from headwater_core.config.periods import describe_years
@@ -51,7 +52,8 @@ def headline_tables(summary: Summary) -> list[TextTable]:
         ("strategies", _strategies),
         ("strategies", _comparison),
     )
-    facts = [
+    facts = list(transfer_tables(summary)) if "transfer" in summary else []
+    facts += [
         make(summary) for key, make in makers if summary.get(key) and not (make is _sources and "attribute" in summary)
     ]
     for key, make_several in (
@@ -142,6 +144,8 @@ def _scores(summary: Summary) -> TextTable:
         title = "Scores of the best set"
     elif "calibrate" in summary or saved:
         title = "Scores of the chosen set"
+    elif "transfer" in summary:
+        title = "Scores at this basin's gauge, which was fitted in neither period"
     note = (
         f"Years: {years}. NSE and KGE are the Nash-Sutcliffe and Kling-Gupta efficiencies; 1 is a perfect fit. The bias"
         " is positive when the simulation is too high. The seasonal cycle is the mean observed flow of each date in"

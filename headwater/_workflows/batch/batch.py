@@ -129,7 +129,9 @@ def batch(
     }
     read = (basin.study.parent / name for basin in basins for name in rows[basin].get("inputs", ()))
     inputs = (*log.digests, *(basin.study for basin in basins), *read)
-    return make_result(Provenance(head, inputs), comparison([rows[basin] for basin in basins]))
+    result = make_result(Provenance(head, inputs), comparison([rows[basin] for basin in basins]))
+    result._folder = out.absolute()
+    return result
 
 
 def _rows(basins: list[Basin], cores: int, scheduler: Any) -> Iterator[tuple[Basin, Row]]:

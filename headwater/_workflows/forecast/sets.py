@@ -37,7 +37,7 @@ def forecast_sets(data: StudyData, source: SetSource | None) -> ForecastSets:
     shares = np.cumsum(saved.weights) / saved.weights.sum()
     rows = np.searchsorted(shares, (np.arange(len(shares)) + 0.5) / len(shares))
     members = saved.chosen if saved.kind == "Pareto" else saved.members.take(rows)  # a Pareto set is no sample
-    years = summary["periods"].get("calibration", []) if "periods" in summary else []
+    years = summary["periods"].get("calibration", []) if "periods" in summary and "transfer" not in summary else []
     balance = summary["glacier"].get("observed_mass_balance") if "glacier" in summary else None
     years = sorted({*years, *(balance["years"] if balance else ())})
     warnings = [*saved.warnings, *uncalibrated_warnings(data, members)]

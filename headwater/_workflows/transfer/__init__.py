@@ -1,0 +1,1 @@
+"""Flow in a basin with no gauge."""
