@@ -24,10 +24,10 @@ def transfer_finding(summary: Summary) -> Iterator[str]:
     source = f"the sets of {plural(len(found['donors']), 'donor')}" if found["donors"] else "the priors alone"
     yield f"With {source}, the mean flow is {mean} m³/s, with a 90 % range of {low} to {high}."
     if not found["donors"]:
-        yield "No gauge informs this, so it is worth little more than an order of magnitude."
+        yield "No gauge informs this, so it is worth little: go by the range, and not by the mean."
     elif not found["range_is_tested"]:
-        yield "The donors are too few, or they or their weather may be unlike this basin, so do not rely on it."
-    if (test := found["leave_one_out"]) and test["median_nse"] is not None:
+        yield "Do not rely on it: the donors are too few, or they or their weather may be unlike this basin."
+    elif (test := found["leave_one_out"]) and test["median_nse"] is not None:
         yield (
             f"On {plural(test['basins'], 'gauged basin')}, each left out in turn, the method has a median NSE of"
             f" {signed(test['median_nse'], '.2f')}, and its range holds the mean flow in {test['held']}."

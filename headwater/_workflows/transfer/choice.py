@@ -12,7 +12,7 @@ from headwater._workflows.transfer.leave_one_out import DONORS, by_likeness
 from headwater._workflows.transfer.likeness import TRAITS, Basin, remoteness, unlike_in
 from headwater._workflows.transfer.nesting import GUESSED, NONE, SAME, Nesting
 from headwater._workflows.transfer.sets import Carried, acting_parameters
-from headwater._workflows.transfer.weather_source import signs_of_another_source
+from headwater._workflows.transfer.weather_source import other_variables, signs_of_another_source
 from headwater_core.base.diagnostics import listed, plural
 from headwater_core.component.instance import ComponentNode
 from headwater_core.component.members import split_column
@@ -39,10 +39,12 @@ def choose(target: Basin, batch: Batch, nesting: Nesting) -> Choice:
     notes = [f"The donor {name} is left out: {why}" for name, why in nested.items()]
     if GUESSED in nested.values():
         notes.append(f"To end the guessing, give outlines, or name the nested donors with `--nested`, or `{NONE}`.")
+    if target.data.inputs.discharge:
+        notes.append("The observed discharge is only scored. Here no parameter or start is taken from it.")
     doubts, warnings = [], []
     if batch.left_out:
         name, why = next(iter(batch.left_out.items()))
-        warnings.append(f"Of the batch, {listed(batch.left_out, 5)} cannot serve. For {name}, {why}")
+        warnings.append(f"{plural(len(batch.left_out), 'basin')} of the batch cannot serve. The first is {name}: {why}")
     if chosen := ranked[:DONORS]:
         twins = [each for each in batch.donors if nested.get(each.folder) == SAME]
         doubts = list(_unlike(target, chosen))
@@ -51,9 +53,8 @@ def choose(target: Basin, batch: Batch, nesting: Nesting) -> Choice:
                 f"The weather may be of another source than the donors': {'; '.join(signs)}. Their sets correct the"
                 " errors of their own weather, and may be far off with any other. Use the same source for all."
             )
-        else:
-            notes.append("No sign shows that the weather has another source than the donors', which does not prove it.")
-        warnings += _other_options(target.data, chosen)
+        warnings += [*other_variables(target, chosen), *_other_options(target.data, chosen)]
+        notes.append("The weather's source was compared with the donors' by a few signs, which can miss a difference.")
         notes.append(
             "Nesting is certain only between basins with outlines. Otherwise it is guessed, and can be missed. State"
             " what you know with `--nested`."

@@ -20,7 +20,7 @@ from headwater_core.base.diagnostics import InputError, listed
 from headwater_core.base.typing import Floats
 from headwater_core.component.members import AS_GIVEN, Members
 
-DONORS = 8
+DONORS = 5
 _MOST_TESTED = 60
 _FEWEST_OBSERVATIONS = 12
 

@@ -18,6 +18,7 @@ STATED = "it is nested with the basin, as stated."
 MAPPED = "it is nested with the basin, by an outline."
 GUESSED = "it may be nested with the basin, by their weather, position and elevations."
 
+_OPEN = (None, GUESSED)
 _REACH = 2.0  # the farthest that two places in a basin are taken to be apart, in roots of its area
 _ROUNDING_KM = 6.0  # of coordinates with one decimal
 _SAME_AREA, _SAME_ELEVATION_M = 0.02, 30.0
@@ -51,9 +52,6 @@ class Nesting:
             found |= {each.folder: self.among_donors(twin, each) for each in donors if found[each.folder] in _OPEN}
         reasons = {name: why for name, why in found.items() if why and (self._guesses or why != GUESSED)}
         return dict.fromkeys(sorted(self._with_target), STATED) | reasons
-
-
-_OPEN = (None, GUESSED)
 
 
 def relation(one: Basin, other: Basin) -> str | None:

@@ -40,8 +40,8 @@ from headwater_core.kernel.layout import LANES
 _FEWEST_TESTED = 5
 _BY_PRIORS = (
     "No donor serves this basin, so the sets are drawn from the priors. That is worth little: nothing corrects the"
-    " precipitation, which in mountains is often off by a third or more, and nothing has tested the range. Take the"
-    " flow as an order of magnitude, and give `--donors` a batch of calibrated basins nearby."
+    " precipitation, which in mountains can be off by a third or more, so the range is very wide, and nothing here has"
+    " tested it. Give `--donors` a batch of calibrated basins nearby."
 )
 
 

@@ -20,8 +20,6 @@ def signs_of_another_source(target: Basin, donors: Sequence[Basin], twins: Seque
     if 2 * others.count(own) < len(others):
         usual = max((each for each in others if each != own), key=others.count)
         yield f"its precipitation was read as {own}, and that of {others.count(usual)} of the donors as {usual}"
-    if _columns(target) not in map(_columns, donors):
-        yield f"no donor has the same variables ({_columns(target)})"
     if not all("precip" in each.data.forcing for each in (target, *donors)):
         return
     wet, *usual_wet = (float(np.mean(each.data.forcing["precip"] >= _WET_MM)) for each in (target, *donors))
@@ -37,6 +35,15 @@ def signs_of_another_source(target: Basin, donors: Sequence[Basin], twins: Seque
         if storm_correlation(target, twin) < _SAME_RECORD or abs(np.log(_ratio(target, twin))) > np.log(_SAME_RATIO):
             yield "the batch has this very basin, with other precipitation"
             return
+
+
+def other_variables(target: Basin, donors: Sequence[Basin]) -> Iterator[str]:
+    """A weak sign, since users often leave out what the model does not need."""
+    if _columns(target) not in map(_columns, donors):
+        yield (
+            f"No donor's weather has the same variables as this basin's ({_columns(target)}). Check that it is of the"
+            " same source. If not, the flow may be far outside its range."
+        )
 
 
 def _product(basin: Basin) -> str:

@@ -47,6 +47,7 @@ def _arguments(folder):
         "project": [study],
         "forecast": [study, "--date", "2010-04-01"],
         "hindcast": [study],
+        "transfer": [study],
         "select-models": [study],
         "bias-correct": ["--observed", "weather.csv", "--model", "model.csv", "--reference", "2001-2005"],
         "outline": ["--dem", dem, "--latitude", north, "--longitude", east],

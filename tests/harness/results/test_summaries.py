@@ -26,7 +26,7 @@ def assert_fits(value, kind, where="summary"):
 
 
 @pytest.mark.parametrize(
-    "workflow", ["run", "trace", "glue", "strategies", "sensitivity", "calibrate", "attribute", "project"]
+    "workflow", ["run", "trace", "glue", "strategies", "sensitivity", "calibrate", "attribute", "project", "transfer"]
 )
 def test_each_workflow(tmp_path, workflow):
     sections = {
