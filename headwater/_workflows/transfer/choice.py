@@ -54,6 +54,11 @@ def choose(target: Basin, batch: Batch, nesting: Nesting) -> Choice:
                 " errors of their own weather, and may be far off with any other. Use the same source for all."
             )
         warnings += [*other_variables(target, chosen), *_other_options(target.data, chosen)]
+        if coarse := [each.folder for each in ranked if len(each.data.observed_spans)]:
+            warnings.append(
+                f"The gauges of {listed(coarse, 3)} give means over several steps, which vary less than single steps."
+                " The ranges of the series and of the duration curve may be too narrow."
+            )
         notes.append("The weather's source was compared with the donors' by a few signs, which can miss a difference.")
         notes.append(
             "Nesting is certain only between basins with outlines. Otherwise it is guessed, and can be missed. State"

@@ -110,13 +110,16 @@ def transfer(
     members = groups[0].take(rows)
     names = [choice.chosen[row].folder for row in rows] if choice.chosen else None
     widths = half_widths(errors) if len(errors) > 1 else NO_ERRORS
+    samples = [each[1] for each in runs]
+    if len(samples) > 1:  # the donors' flow may lie at one end of the priors', so their spread also goes around it
+        samples.append(samples[1] * flows.mean() / (np.median(samples[1].mean(axis=0)) or 1))
     series = mean_series(data, members, workers)
     return make_result(
         study_provenance(data, "transfer", seed),
         choice.review,
         review,
         Part(warnings=[*failures, *(_too_few(len(trials)) if choice.chosen else ())]),
-        outputs(target, choice, series, trials, widths, [each[1] for each in runs], is_tested),
+        outputs(target, choice, series, trials, widths, samples, is_tested),
         _members(data, members, flows, names, workers),
     )
 

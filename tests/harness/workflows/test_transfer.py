@@ -118,7 +118,7 @@ def test_the_basin_itself_and_those_stated_are_left_out(home):
     study = headwater.load(home / "all" / "c" / "calibrated.yaml")
     found = headwater.transfer(study, donors=headwater.open_result(home / "all"), nested=["b", "d,e"], quiet=True)
     assert sorted(found.members["donor"]) == list("adef")
-    assert found.tables["leave_one_out"].set_index("donor")["nested"].to_dict() == dict(a="", d="e", e="d", f="")
+    assert found.tables["leave_one_out"].sort_values("donor")["nested"].tolist() == ["", "e", "d", ""]
     assert _said(found, "c is left out: it is the basin itself", "notes")
     assert _said(found, "tested on 4 donors") and not found.summary["transfer"]["range_is_tested"]
     assert _said(found, "replace the study's of glacier.ddf_ice, glacier.precip_factor")
@@ -228,6 +228,7 @@ def test_unlike_donors_are_warned_of_and_widen_the_range(home, result):
     low, high = found.summary["transfer"]["mean_range_m3s"]
     priors = headwater.transfer(_target(table=table), quiet=True).summary["transfer"]["mean_range_m3s"]
     assert low <= priors[0] and high >= priors[1]
+    assert 1.5 * low < found.summary["transfer"]["mean_m3s"] < high / 1.5
 
 
 @pytest.mark.slow
