@@ -161,6 +161,7 @@ VARIABLES = (
         standard_names.DISCHARGE,
         "m3 s-1",
         column="discharge_m3s",
+        depth_key=shared.RUNOFF.key,
         always_computed=True,
     ),
     Variable(

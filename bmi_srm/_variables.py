@@ -47,6 +47,7 @@ VARIABLES = (
         column="discharge_m3s",
         always_computed=True,
         starts_from="initial_discharge_m3s",
+        depth_key=shared.RUNOFF.key,
     ),
     _state(
         "recession",

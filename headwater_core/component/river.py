@@ -62,6 +62,7 @@ def observed_at_start(context: SetupContext, kind: str) -> float:
 def carrying(giver: Node, flow: str, taker: Node, into: str) -> list[Link]:
     """The links that take one of a node's flows into an input of another, with its sources. Both are keys."""
     depth, to_flow = giver.variables[flow].depth_key, giver.bands.total_area * MM_KM2_PER_DAY_IN_M3S
+    assert depth, "A flow must name its term of the budget, or it would count twice."
     traced = [source for source in SOURCES if f"{depth}_{source}" in giver.variables]
     parts = [Link(giver.ref(f"{depth}_{source}"), taker.ref(f"{into}_{source}"), to_flow) for source in traced]
     return [Link(giver.ref(flow), taker.ref(into)), *parts]

@@ -10,6 +10,7 @@ from headwater._report.tables.parameters import sensitivity_tables
 from headwater._report.tables.river import river_tables
 from headwater._report.tables.sub_basins import sub_basin_tables
 from headwater._report.tables.text_table import SOURCE_LABELS, TextTable, number, qualified
+from headwater._report.tables.transfer import transfer_tables
 from headwater._summaries.summary import Summary
 from headwater._summaries.uncertainty import IntervalScores, strategies_in
 from headwater_core.config.periods import describe_years
@@ -53,7 +54,8 @@ def headline_tables(summary: Summary) -> list[TextTable]:
         ("strategies", _strategies),
         ("strategies", _comparison),
     )
-    facts = [
+    facts = list(transfer_tables(summary)) if "transfer" in summary else []
+    facts += [
         make(summary) for key, make in makers if summary.get(key) and not (make is _sources and "attribute" in summary)
     ]
     on_river = list(river_tables(summary)) if "network" in summary else []
@@ -148,6 +150,8 @@ def _scores(summary: Summary) -> TextTable:
         title = "Scores of the best set"
     elif "calibrate" in summary or saved:
         title = "Scores of the chosen set"
+    elif "transfer" in summary:
+        title = "Scores at this basin's gauge, which was fitted in neither period"
     title += f" at the outlet, {next(reversed(summary['network']))}" if "network" in summary else ""
     note = (
         f"Years: {years}. NSE and KGE are the Nash-Sutcliffe and Kling-Gupta efficiencies; 1 is a perfect fit. The bias"

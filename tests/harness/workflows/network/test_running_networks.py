@@ -77,6 +77,7 @@ def test_sub_basins_that_only_join_add_up_as_their_own_studies_do(tmp_path, mode
         headwater.load(edit(path, "b.yaml", basin={"bands": "icy.csv"}, forcing=own[1], **{first: own[0]}))
     ).series
     np.testing.assert_array_equal(at(whole, "a"), a["discharge_m3s"])
+    assert abs(whole.summary["water_balance"]["residual_mm"]) < 1e-8
     for column in a.columns.intersection(whole.series.columns).drop(
         ["observed_m3s", "mass_balance_mm_we"], errors="ignore"
     ):
@@ -252,5 +253,5 @@ def test_the_result_has_a_drawing_and_follows_the_cf_conventions(tmp_path):
     result.save(tmp_path / "out")
     assert {"river", "gauges"} <= set(result.figure_names) and not cf_errors(tmp_path / "out")
     assert list(result.tables["nodes"])[:5] == ["date", "node", "discharge_m3s", "observed_m3s", "level_m"]
-    names = {text.get_text() for text in result.figure("river").axes[0].texts}
+    names = {text.get_text() for text in result.plot("river").axes[0].texts}
     assert {"upper", "side", "pool", "high", "dam", "town"} <= names
