@@ -43,7 +43,8 @@ class AttributionSettings:
 
 def read_calibration_settings(config: StudyConfig) -> CalibrationSettings:
     section = config.root.section("calibrate").allow(CalibrationSettings.__annotations__)
-    defaults = config.model_defaults.get("calibrate", {})
+    # A river that only routes given flows has one best rating, which a Pareto search finds only roughly.
+    defaults = config.model_defaults.get("calibrate", {}) if config.chain else {"method": WEIGHTED_METHOD}
     evaluations = section.integer("evaluations", 10, 10_000_000) or defaults.get("evaluations", 20_000)
     method = section.choice("method", METHODS) or defaults.get("method", METHODS[0])
     sets = section.integer("sets", 0, 100_000)

@@ -91,6 +91,11 @@ def transfer(
     data, workers = data_of(study), Workers(thread_count(threads))
     if data.network.has_external:
         raise InputError(f"{data.where('model')}: transfer takes no external component. Use Headwater's own.")
+    if data.sites:
+        raise InputError(
+            f"{data.where('network')}: transfer compares single basins. Give it the catchment as one, and then give its"
+            " result to the network as `--sets`. If any node has a gauge, `calibrate` the network instead."
+        )
     for node in data.network:
         node.check_can_vary()
     data, seed = set_up_without_gauge(data), chosen_seed(data, seed)

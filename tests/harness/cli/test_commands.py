@@ -117,6 +117,14 @@ def test_the_kalman_filter_brings_the_next_days_flow_nearer_to_the_gauge(example
 
 
 @pytest.mark.slow
+def test_the_firm_release_is_at_most_the_forecasts_water_less_what_is_stored(examples):
+    study = examples / "mountain" / "study.yaml"
+    dry, usual = map(float, re.findall(r"\d+\.\d+", script("operate_reservoir.py", study)))
+    season = headwater.forecast(headwater.load(study), date="2012-04-01", quiet=True).tables["volumes"].iloc[0]
+    assert 0 < dry < usual < (season["q50_hm3"] - (30 - 8)) / (180 * 0.0864)
+
+
+@pytest.mark.slow
 def test_the_spotpy_script_finds_a_set_whose_score_is_ours(examples):
     study = examples / "yurungkash" / "study.yaml"
     words = script("spotpy_calibration.py", study).splitlines()[-1].split()

@@ -209,6 +209,15 @@ def test_a_workflow_that_cannot_run_a_network_says_so_at_once(tmp_path, workflow
         getattr(headwater, workflow)(headwater.load(edit(path, network={"a": source | {"to": "b"}, "b": source})))
 
 
+def test_a_network_takes_its_transferred_sets_from_its_catchment_as_one_basin(tmp_path):
+    study = headwater.load(river(tmp_path, years=1))
+    with pytest.raises(headwater.InputError, match="transfer compares single basins"):
+        headwater.transfer(study)
+    sets = headwater.transfer(study.replace({"network": None, "basin.bands": "bands.csv"}), quiet=True)
+    flows = headwater.simulate(study, sets, variables=["upper.discharge_m3s"])["upper.discharge_m3s"]
+    np.testing.assert_allclose(flows.mean("member"), sets.series["discharge_m3s"])
+
+
 @pytest.mark.slow
 def test_attribution_runs_a_river_unless_some_of_its_water_is_given(tmp_path):
     study = headwater.load(river(tmp_path, years=12))
