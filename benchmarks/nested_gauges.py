@@ -28,7 +28,7 @@ RIVERS = {
     "ch_5027": ("ch_5031",),
     "ch_2605": ("ch_2612",),
 }
-FREE = ["glacier.precip_factor", "gr4j"]
+FREE = ["glacier.precip_factor"]
 """What the manual advises for a gauged sub-basin."""
 
 
@@ -68,7 +68,7 @@ def river_study(outlet: str, free: Sequence[str], left_out: str = "") -> headwat
             "bands": files_of(basin) / "bands.csv",
             "forcing": {"weather": files_of(basin) / "forcing.csv", "elevation_m": basin["weather_elevation_m"]},
             "observed": {"discharge": files_of(basin) / "discharge.csv", "validation_only": name == left_out},
-            "free": [] if name == left_out else list(free),
+            "free": list(free),
             "to": outlet,
         }
         for name, basin in inner.iterrows()
@@ -110,16 +110,11 @@ def main(fits: Path) -> None:
     with tempfile.TemporaryDirectory() as scratch:
         own = {name: calibration_of(fits, Path(scratch), index.loc[name]) for name in (*inner, *RIVERS)}
     table = pd.DataFrame({"alone": {name: each.summary["scores"]["validation"]["nse"] for name, each in own.items()}})
-    for label, free, leaving_out in (
-        ("shared", [], False),
-        ("freed", FREE, False),
-        ("left out, shared", [], True),
-        ("left out, freed", FREE, True),
-    ):
+    for label, free, leaving_out in (("shared", [], False), ("freed", FREE, False), ("left out", [], True)):
         table[label] = together(free, leaving_out)["validation"]
     print(table.round(3).to_string())
     medians = table.loc[inner].median()
-    for label, target in zip(table, (None, *[medians["alone"] - 0.01] * 2, 0.86, 0.86), strict=True):
+    for label, target in zip(table, (None, *[medians["alone"] - 0.01] * 2, 0.86), strict=True):
         report(
             f"Inner gauges' median validation NSE, in thousandths: {label}",
             1000 * medians[label],

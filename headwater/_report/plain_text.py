@@ -31,7 +31,7 @@ def table_lines(table: TextTable, width: int) -> Iterator[str]:
         sizes[-1] = min(sizes[-1], max(width - indent, _NARROWEST_TEXT))
     is_text = [n == 0 or n >= len(sizes) - table.text_columns for n in range(len(sizes))]
     for row in (table.header, ["─" * size for size in sizes], *table.rows):
-        last, *more = (textwrap.wrap(row[-1], sizes[-1]) if table.text_columns else None) or [row[-1]]
+        last, *more = (textwrap.wrap(row[-1], sizes[-1]) if table.text_columns and row[-1] else None) or [row[-1]]
         cells = zip([*row[:-1], last], sizes, is_text, strict=True)
         yield (" " + "  ".join(cell.ljust(size) if left else cell.rjust(size) for cell, size, left in cells)).rstrip()
         yield from (" " * indent + line for line in more)

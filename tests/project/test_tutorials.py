@@ -41,8 +41,10 @@ def follow(page, tmp_path, monkeypatch, **changes):
             assert command(*shlex.split(line, comments=True)) == 0, line
             if line.startswith("example"):
                 study = tmp_path / line.split()[2] / "study.yaml"
-                if own := re.search(r"Save this study as `(.*?)`.*?```yaml\n(.*?)```", text, re.DOTALL):
-                    (study := tmp_path / own[1]).write_text(own[2], "utf-8")
+                for kind, name, own in re.findall(r"Save this (\w+) as `(.*?)`.*?```\w+\n(.*?)```", text, re.DOTALL):
+                    (tmp_path / name).parent.mkdir(exist_ok=True)
+                    (tmp_path / name).write_text(own, "utf-8")
+                    study = tmp_path / name if kind == "study" else study
                 if changes:
                     edit(study, **changes)
 
@@ -72,6 +74,16 @@ def test_forecast(tmp_path, monkeypatch):
     outlook, past = (headwater.open_result(name).summary for name in ("outlook", "past"))
     assert outlook["forecast"]["volumes"][0]["percent_of_normal"] > 110
     assert past["hindcast"]["by_issue_date"][2]["crps_skill"] > 0
+
+
+@pytest.mark.slow
+def test_intake(tmp_path, monkeypatch):
+    follow("intake.md", tmp_path, monkeypatch, calibrate={"evaluations": 256, "sets": 4})
+    fit, future = (headwater.open_result(name) for name in ("fit", "future"))
+    assert fit.summary["network"]["Muttbach"]["catchment_km2"] == pytest.approx(6.7, abs=0.05)
+    flows = fit.tables["nodes"].query("node == 'Muttbach'")
+    assert flows["diverted_m3s"].to_numpy() == pytest.approx((flows["inflow_m3s"] - 0.05).clip(0, 0.8))
+    assert future.summary["place_in_network"] == {"node": "Muttbach", "flow": "inflow"}
 
 
 def test_a_file_that_has_changed_is_refused(tmp_path, monkeypatch, capsys):

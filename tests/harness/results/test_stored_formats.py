@@ -28,7 +28,7 @@ def test_a_result_of_format_1_opens_whole(tmp_path):
         pd.testing.assert_frame_equal(*(pd.read_csv(tmp_path / age / f"{name}.csv") for age in ("new", "old")))
 
 
-@pytest.mark.parametrize("model", ["srm", "glacier", "mountain", "glacier-bands", "hosted-ice"])
+@pytest.mark.parametrize("model", ["srm", "glacier", "mountain", "glacier-bands", "hosted-ice", "network"])
 def test_a_state_of_format_1_goes_on_as_it_did(model):
     folder = STORED / "state-1" / model
     series = headwater.run(headwater.load(folder / "study.yaml")).series

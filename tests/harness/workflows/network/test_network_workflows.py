@@ -6,7 +6,7 @@ import pytest
 
 import headwater
 
-from support.studies import SIZES, edit, river, weather
+from support.studies import SIZES, command, edit, river, weather
 
 RANGES = {"glacier.precip_factor": [0.5, 2], "gr4j.x3": [20, 400, "log"]}
 
@@ -207,6 +207,12 @@ def test_a_workflow_that_cannot_run_a_network_says_so_at_once(tmp_path, workflow
     source = {"bands": "bands.csv"} if model else {"inflow": "inflow.csv"}
     with pytest.raises(headwater.InputError, match=reason):
         getattr(headwater, workflow)(headwater.load(edit(path, network={"a": source | {"to": "b"}, "b": source})))
+
+
+def test_the_terminal_lists_each_gauge_and_node(tmp_path, capsys):
+    assert command("run", river(tmp_path, years=1), "--out", tmp_path / "out", "--no-report") == 0
+    gauges, nodes = capsys.readouterr().out.split("Gauges")[1].split("Nodes")
+    assert "upper" in gauges and "dam" not in gauges and "dam" in nodes
 
 
 def test_a_network_takes_its_transferred_sets_from_its_catchment_as_one_basin(tmp_path):
