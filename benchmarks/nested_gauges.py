@@ -6,6 +6,7 @@ FOLDER keeps the basins' own calibrations. The ground between the gauges has the
 those of the inner ones.
 """
 
+import itertools
 import sys
 import tempfile
 import warnings
@@ -104,11 +105,21 @@ def together(free: Sequence[str], leaving_out: bool) -> pd.DataFrame:
         return pd.DataFrame([row for rows in pool.map(scores, tasks) for row in rows]).set_index("gauge")
 
 
+def correlation_of_errors(first: headwater.Result, second: headwater.Result) -> float:
+    """In the roots of the flow, in the earlier half of the record, which is for calibration."""
+    a, b = (np.sqrt(each.series["discharge_m3s"]) - np.sqrt(each.series["observed_m3s"]) for each in (first, second))
+    return float(a[730 : len(a) // 2].corr(b))
+
+
 def main(fits: Path) -> None:
     warnings.simplefilter("ignore", headwater.HeadwaterWarning)
     index, inner = basin_index(), [name for names in RIVERS.values() for name in names]
     with tempfile.TemporaryDirectory() as scratch:
         own = {name: calibration_of(fits, Path(scratch), index.loc[name]) for name in (*inner, *RIVERS)}
+    pairs = [pair for outlet, names in RIVERS.items() for pair in itertools.combinations((outlet, *names), 2)]
+    report(
+        "Median correlation of two gauges' errors", np.median([correlation_of_errors(own[a], own[b]) for a, b in pairs])
+    )
     table = pd.DataFrame({"alone": {name: each.summary["scores"]["validation"]["nse"] for name, each in own.items()}})
     for label, free, leaving_out in (("shared", [], False), ("freed", FREE, False), ("left out", [], True)):
         table[label] = together(free, leaving_out)["validation"]

@@ -103,7 +103,7 @@ def test_the_budget_notices_a_term_that_is_left_out(cases):
     assert simulation.water_balance["residual_mm"] > 100
     assert re.match("The water budget of the run does not close: .* mm vanished", simulation.findings[0].text)
     traced = trace_study(
-        dataclasses.replace(case, network=case.network.with_nodes(leaky)), "2001-10-01", 100, None, lambda: None
+        dataclasses.replace(case, network=case.network.with_nodes(leaky)), "2001-10-01", 100, None, None, lambda: None
     )
     assert any(
         re.match("The water budget of srm on 2001-1.* does not close", text) for text in traced.summary["warnings"]

@@ -70,6 +70,7 @@ def test_no_code_but_the_examples_names_a_component(package):
         nodes = ast.walk(ast.parse(path.read_text("utf-8")))
         texts = {node.value for node in nodes if isinstance(node, ast.Constant) and isinstance(node.value, str)}
         names = {*COMPONENTS, *CLASSES, *RIVER} - {"glacier"}  # which is also a key of the summary
+        names -= {"reservoir"} if path.name == "glacier_outflow.py" else set()  # there it is a choice of `outflow`
         assert "_examples" in path.parts or not texts & names, path
 
 

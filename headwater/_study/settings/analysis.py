@@ -43,10 +43,12 @@ class AttributionSettings:
 
 def read_calibration_settings(config: StudyConfig) -> CalibrationSettings:
     section = config.root.section("calibrate").allow(CalibrationSettings.__annotations__)
-    # A river that only routes given flows has one best rating, which a Pareto search finds only roughly.
-    defaults = config.model_defaults.get("calibrate", {}) if config.chain else {"method": WEIGHTED_METHOD}
+    defaults = config.model_defaults.get("calibrate", {})
     evaluations = section.integer("evaluations", 10, 10_000_000) or defaults.get("evaluations", 20_000)
-    method = section.choice("method", METHODS) or defaults.get("method", METHODS[0])
+    # A river that only routes given flows has one best rating, which a Pareto search finds only roughly.
+    method = section.choice("method", METHODS) or defaults.get(
+        "method", METHODS[0] if config.chain else WEIGHTED_METHOD
+    )
     sets = section.integer("sets", 0, 100_000)
     sets = defaults.get("sets", 0) if sets is None else sets
     usual_searches = 1 if method != WEIGHTED_METHOD else 2 if sets else 3

@@ -37,9 +37,7 @@ def acting_parameters(data: StudyData) -> dict[str, Seasonal]:
 
 
 def set_of(data: StudyData, fitted: Members) -> ParameterSet:
-    found = {
-        f"{node.id}.{name}": each for node in data.network for name, each in fitted.seasonal_in(node.id, 0).items()
-    }
+    found = {f"{node.id}.{name}": each for node in data.network for name, each in fitted.seasonal_in(node, 0).items()}
     values = {name: found.get(name, own) for name, own in acting_parameters(data).items()}
     known = {name: _across_equator(each, data) for name, each in values.items() if not np.isnan(each.values).any()}
     return ParameterSet(known, frozenset(split_column(column)[0] for column in fitted.columns))

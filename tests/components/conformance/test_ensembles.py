@@ -34,7 +34,7 @@ SETTINGS = {
     "hms by hour": {"step": "hour"},
     "glacier by day": {"step": "day"},
     "mountain on a raster": {},
-    "mountain in a network": {},
+    "mountain in a network": {"network": {"town": {"observed": {"discharge": "discharge.csv"}}}},
     "mountain with a lowering surface": {"glacier": {"surface": "lowering"}},
     "mountain in an ice-flow host": {"glacier": {"geometry": "host"}},
     "mountain with glacier bands": {"basin": {"glacier_bands": "glaciers.csv"}, "glacier": {"ice_map_year": 2002}},

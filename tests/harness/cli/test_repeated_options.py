@@ -13,6 +13,7 @@ JOINED = {
     "snow-cover": {"--outline"},
     "bias-correct": {"--observed", "--model", "--select"},
     "sensitivity": {"--score"},
+    "transfer": {"--nested"},
 }
 
 
