@@ -12,7 +12,7 @@ from headwater._workflows.calibrate.problem import Problem
 from headwater_core.base.typing import Floats
 
 _LEAST_SHORTFALL = 1e-12  # a synthetic record can be fitted exactly
-_GAUGES_CORRELATION = 0.8  # the median among nested gauges, from benchmarks/nested_gauges.py
+_GAUGES_CORRELATION = 0.5  # about the median among nested gauges, from benchmarks/nested_gauges.py
 _WEIGHT_FOR_BEST = 2
 """Of the fit. The count that makes the sample wide enough would pull the best set too far toward the priors."""
 
