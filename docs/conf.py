@@ -1,6 +1,12 @@
 """Sphinx settings of the manual. Build it with `sphinx-build -W --keep-going docs build/manual`."""
 
 import os
+import re
+
+from docutils import nodes
+from docutils.utils.math.latex2mathml import tex2mathml
+from sphinx.application import Sphinx
+from sphinx.writers.html5 import HTML5Translator
 
 import headwater
 
@@ -25,8 +31,22 @@ toc_object_entries_show_parents = "hide"
 
 html_theme = "furo"
 html_title = f"Headwater {release}"
+html_math_renderer = "mathml"  # browsers typeset it themselves, so reading needs no network
 html_show_copyright = False
 html_static_path = ["_static"]
 html_css_files = ["manual.css"]
 copybutton_prompt_text = r">>> |\.\.\. |\$ |\(Pdb\) "
 copybutton_prompt_is_regexp = True
+
+
+def _write_mathml(writer: HTML5Translator, node: nodes.Element) -> None:
+    is_block = isinstance(node, nodes.math_block)
+    # The pages spell these out, because GitHub's Markdown would change them.
+    tex = re.sub(r"\\(lt|gt|cr)\b", lambda found: {"lt": "<", "gt": ">", "cr": r"\\"}[found[1]], node.astext())
+    mathml = tex2mathml(tex, as_block=is_block)
+    writer.body.append(f'<div class="equation">{mathml}</div>' if is_block else mathml)
+    raise nodes.SkipNode
+
+
+def setup(app: Sphinx) -> None:
+    app.add_html_math_renderer("mathml", (_write_mathml, None), (_write_mathml, None))
