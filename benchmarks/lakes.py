@@ -45,8 +45,7 @@ def jackson() -> pd.DataFrame:
         "target_hm3": firsts.groupby(firsts.index.month).mean().tolist(),
         "min_release_m3s": float(early["release_m3s"].quantile(0.05)),
     }
-    # The inflow was worked out from the storage, and so is below zero on some days. Later days make up for those.
-    inflow = seen["inflow_m3s"].fillna(0).cumsum().cummax().diff().fillna(seen["inflow_m3s"])
+    inflow = seen["inflow_m3s"].fillna(0)
     node = {
         "inflow": inflow.to_frame(),
         "reservoir": reservoir,
@@ -64,7 +63,8 @@ def jackson() -> pd.DataFrame:
     report("  of the observed mean seasonal cycle", lake["scores"]["validation"]["calendar_nse"])
     report("  of the inflow, as if there were no dam", nse(inflow[later.index], later["observed_m3s"]))
     report("  NSE of the storage", lake["storage_scores"]["validation"]["nse"])
-    return pd.DataFrame({"inflow_m3s": inflow, "release_m3s": seen["release_m3s"].ffill()})
+    arriving = result.tables["nodes"].set_index("date")["inflow_m3s"]  # with no negative days
+    return pd.DataFrame({"inflow_m3s": arriving, "release_m3s": seen["release_m3s"].ffill()})
 
 
 def beside_pywr(flows: pd.DataFrame) -> None:

@@ -11,7 +11,7 @@ from headwater_core.readers.source import read_source
 
 def read_rating(section: Section) -> Floats | None:
     """By (level or outflow, row), from the sill up. None if there is none, or if it has a problem."""
-    columns, source = (LEVEL, discharge_column(None)), read_source(section, "rating")
+    columns, source = (LEVEL, discharge_column(None, "outflow")), read_source(section, "rating")
     table = None if source is None else open_table(source, columns)
     if table is None:
         return None
@@ -19,7 +19,8 @@ def read_rating(section: Section) -> Floats | None:
     if not all([table.require(LEVEL), table.require(columns[1])]):
         return None
     rows = np.array([table.numbers(column) for column in columns])
-    table.report(np.isnan(rows).any(axis=0), lambda _: "a rating needs level_m and discharge_m3s in every row.")
+    if not np.isnan(rows).all(axis=1).any() or not table.diagnostics.problems:  # or else its unit is at fault
+        table.report(np.isnan(rows).any(axis=0), lambda _: "a rating needs level_m and discharge_m3s in every row.")
     table.describe()
     if np.isnan(rows).any():
         return None

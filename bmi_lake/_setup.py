@@ -43,11 +43,12 @@ def configure(context: SetupContext) -> KernelInputs:
                 parameters["sill_m"] = Seasonal.constant(round(low - (high - low) / 4, 3))
     kernel_inputs.constants["lowest_row"] = levels[0]
     sill = levels[0] if rating is not None else parameters["sill_m"].values[0]
-    if abs(low - sill) > _FAR_M:
-        settings.section.problem(
-            "sill_m" if rating is None else "rating",
-            f"the outflow stops at {sill:g} m, and the observed level is about {low:g} m. Give both above one datum.",
-        )
+    for what, level in (("the observed level", low), ("`initial_level_m`", parameters["initial_level_m"].values[0])):
+        if abs(level - sill) > _FAR_M:
+            settings.section.problem(
+                "sill_m" if rating is None else "rating",
+                f"the outflow stops at {sill:g} m, and {what} is about {level:g} m. Give both above one datum.",
+            )
     if not (settings.given("initial_level_m") or context.restart):
         parameters["initial_level_m"] = Seasonal.constant(observed_at_start(context, "level"))
     return kernel_inputs

@@ -16,6 +16,7 @@ from headwater_core.config.parameters import ComponentConfig
 from headwater_core.inputs.forcing import Forcing
 
 _NOTABLE_SHARE = 0.02
+_FULLEST = (0.1, 1.1)  # the plausible highest storage, as a share of the capacity
 
 
 def check(inputs: Inputs, settings: ComponentConfig, _reads_forcing: bool) -> None:
@@ -29,6 +30,16 @@ def check(inputs: Inputs, settings: ComponentConfig, _reads_forcing: bool) -> No
     for key, volumes in (("target_hm3", target), ("initial_storage_hm3", parameters["initial_storage_hm3"])):
         if volumes and (most := max(volumes.values)) > capacity:
             section.problem(key, f"{most:g} hm³ is above the capacity, {capacity:g}. Give at most that.")
+    seen = inputs.observed.get("storage")
+    if (
+        seen
+        and len(seen.record)
+        and not _FULLEST[0] <= (most := seen.record.values.max()) / (capacity or np.nan) <= _FULLEST[1]
+    ):
+        section.diagnostics.warn(
+            f"{section.where('capacity_hm3')}: it is {capacity:,g}, and the highest storage in {seen.file_name} is"
+            f" {most:,.4g} hm³. Check the table's unit, and that both leave out the dead storage."
+        )
     if (parameters["min_release_m3s"].by_day() > parameters["max_release_m3s"].by_day()).any():
         section.problem("min_release_m3s", "it is above `max_release_m3s`. Put them in order.")
 
@@ -68,7 +79,7 @@ def review(run: FinishedRun) -> Iterator[Finding]:
     if count := int((shortfall > 1e-9).sum()):
         yield Finding(
             "empty reservoir",
-            f"The reservoir is empty in {plural(count, run.node.clock.step)}, and misses"
+            f"The reservoir is empty for {plural(count, run.node.clock.step)}, and misses"
             f" {shortfall.sum() / (discharge + shortfall).sum():.1%} of what it should release.",
         )
     if "release" in run.node.kernel_inputs.forcing_names and spill.sum() > _NOTABLE_SHARE * discharge.sum():

@@ -33,7 +33,7 @@ _MEANINGS = {
     "level_m": ("m", "A lake's level at the step's end"),
 }
 _LEVEL_SCORES = ("nse", "r2", "calendar_nse", "pairs")
-_FAR_PERCENT = 15
+_FAR_PERCENT, _FEW_LEVELS, _POOR_NSE = 15, 10, 0.5
 _OF_SUB_BASINS = ("glacier_years", "glaciers", "glacier_balances", "balance_comparison")
 
 
@@ -86,7 +86,7 @@ def review_gauges(data: StudyData, nodes: Mapping[str, Any]) -> Iterator[str]:
     """For a calibration: the fitted gauges that it serves badly. The outlet's has a review of its own."""
     for gauge in (each for each in data.fitted_gauges if each is not data.gauge):
         scores = nodes[gauge.site]["scores" if gauge.kind == DISCHARGE_KEY else f"{gauge.kind}_scores"]["calibration"]
-        has_skill = scores["nse"] >= np.fmax(scores["calendar_nse"], 0)
+        has_skill = scores["nse"] >= np.fmax(scores["calendar_nse"], _POOR_NSE)
         if not has_skill or abs(scores.get("pbias_percent", 0)) > _FAR_PERCENT:
             bias = f", and the bias {scores['pbias_percent']:+.0f} %" if gauge.is_flow else ""
             yield (
@@ -113,7 +113,15 @@ def _of_level(data: StudyData, gauge: Gauge, simulated: Floats) -> Part:
     datum = np.fmin.reduce(np.append(gauge.observed, simulated))
     scores = flow_scores(data.seen_by(gauge._replace(observed=gauge.observed - datum)), simulated - datum)
     kept = {period: {name: own[name] for name in _LEVEL_SCORES} for period, own in scores.entries["scores"].items()}
-    return Part({"scores": kept})
+    seen, warnings = ~np.isnan(gauge.observed), []
+    if seen.sum() > _FEW_LEVELS and abs(error := (simulated - gauge.observed)[seen].mean()) > np.ptp(
+        gauge.observed[seen]
+    ):
+        warnings.append(
+            f"The simulation is off by {error:+,.2f} {gauge.output.variable.units} on average, which is more than the"
+            " observations ever vary. Check their datum and unit."
+        )
+    return Part({"scores": kept}, warnings=warnings)
 
 
 def _nodes(data: StudyData, by_node: Mapping[str, Mapping[str, Floats]], meanings: Mapping[str, Any]) -> ResultTable:

@@ -132,6 +132,12 @@ class StudyData:
         ids = [node.id for node in self.network if node.site in {name, *(site.name for site in above)}]
         if before_structure and last.structure:
             own = {DISCHARGE_KEY: own[INFLOW]._replace(kind=DISCHARGE_KEY)} if INFLOW in own else {}
+            feeders = [site for site in above if name in (site.to, site.diverts_to)]
+            is_passed_on = len(feeders) == 1 and feeders[0].diverts_to != name and not (last.basin or last.has_reach)
+            if is_passed_on and not own and INFLOW not in last.river.flows:  # a gauge just above it sees the same water
+                arrival = self.network[last.arrival].ref(DISCHARGE_KEY)
+                same = (each for each in gauges if (each.site, each.kind) == (feeders[0].name, DISCHARGE_KEY))
+                own = {each.kind: each._replace(output=arrival, site=name) for each in same}
             flows = {key: each for key, each in last.river.flows.items() if key == INFLOW}
             river = dataclasses.replace(last.river, flows=flows)
             last, ids = dataclasses.replace(last, structure="", outlet=last.arrival, river=river), ids[:-1]

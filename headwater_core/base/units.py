@@ -143,6 +143,7 @@ BALANCE = Quantity(
     _scaled({name + per: mm for per in ("", "/a", "/yr", "/year", " a-1") for name, mm in _DEPTHS_IN_MM.items()}),
 )
 LENGTH = Quantity("m", _scaled({"m": 1, "km": 1000, "ft": 0.3048, "meters": 1, "metres": 1, "feet": 0.3048}))
+WATER_LEVEL = Quantity("m", LENGTH.spellings | _scaled({"cm": 0.01, "mm": 0.001}))
 AREA = Quantity("km²", _scaled({"km2": 1, "m2": 1e-6, "ha": 0.01, "sqkm": 1, "mi2": 1.609344**2}))
 VOLUME = Quantity(
     "hm³",

@@ -8,17 +8,20 @@ import numpy as np
 from headwater_core.base.clock import SECOND, Clock
 from headwater_core.base.diagnostics import listed, plural
 from headwater_core.base.typing import Floats, Integers
-from headwater_core.base.units import BY_OUR_UNITS, LENGTH, VOLUME, flow
+from headwater_core.base.units import BY_OUR_UNITS, VOLUME, WATER_LEVEL, flow
 from headwater_core.readers.columns import Column
 from headwater_core.readers.source import Source
 from headwater_core.records.pieces import PieceReader
 from headwater_core.records.record import Record, joined
 from headwater_core.records.time_zone import TimeZone
 from headwater_core.records.variable import Variable, records_of, suspects_in
-from headwater_core.schema.river import MAX_FLOW_M3S
+from headwater_core.schema.river import INFLOW, MAX_FLOW_M3S
 
-LEVEL = Column("level_m", "level", LENGTH, (-500, 9000), "ft", also=("stage", "water_level", "lake_level", "pegel"))
-STORAGE = Column("storage_hm3", "storage", VOLUME, (0, 250_000), "m3", also=("volume",))
+LEVEL = Column("level_m", "level", WATER_LEVEL, (-500, 9000))
+STORAGE = Column("storage_hm3", "storage", VOLUME, (0, 250_000))
+_CALLED = {"release": ("release", "outflow"), "diverted": ("diverted", "diversion"), "": ()}
+_OPERATED = {"release", "diverted"}
+_MOST_NEGATIVE_SHARE = 0.05
 _MIN_SHARE_OF_STEP = 0.8
 _LENGTH_CLASSES = (0.99, 1.01, 6.5, 11.5)  # days: below a day, a day, five days, ten days, and more
 
@@ -104,8 +107,10 @@ class Discharge:
 def discharge_column(area_km2: float | None, called: str = "") -> Column:
     """A depth can only be read with the area. The column may also be `called` by its kind, such as `inflow`."""
     quantity = BY_OUR_UNITS["m3 s-1"] if area_km2 is None else flow(area_km2)
-    also = (called,) if called else ()
-    return Column("discharge_m3s", "discharge", quantity, (0, MAX_FLOW_M3S), "l/s", also=also, noise=1e-6)
+    # The inflow of a reservoir is worked out from its level, and so is below zero on some days.
+    bounds = (-MAX_FLOW_M3S if called == INFLOW else 0, MAX_FLOW_M3S)
+    names = _CALLED.get(called, (called,))
+    return Column("discharge_m3s", "discharge", quantity, bounds, "l/s", called=names, noise=1e-6)
 
 
 def read_gauge(
@@ -137,8 +142,29 @@ def read_gauge(
                 f"{sources[0].where}: {plural(int((~free).sum()), 'mean')} gave way to shorter observations."
             )
         accepted = joined([accepted, record.take(free)])[0]
-    suspects = suspects_in(accepted, column, pieces, None)
+    is_flow = column.name == "discharge"
+    suspects = suspects_in(accepted.take(accepted.values >= 0) if is_flow else accepted, column, pieces, None)
+    if _OPERATED & set(column.called):  # it may well be steady, stop or leap
+        suspects = [each for each in suspects if each.kind == "outlier"]
+    if is_flow and (accepted.values < 0).any():
+        accepted = _made_up_for(accepted, sources[0])
     return Discharge(Variable(column, [accepted], step or "day", pieces, findings, None, suspects), span)
+
+
+def _made_up_for(record: Record, source: Source) -> Record:
+    """Negative flows become 0, and the next ones give that water back. Cutting them off would create water."""
+    volumes, lowest = record.values * record.days, record.values.argmin()
+    found = (
+        f"{plural(int((volumes < 0).sum()), 'value')} of the flow {'is' if (volumes < 0).sum() == 1 else 'are'} below"
+        f" zero, down to {record.values[lowest]:.4g} m³/s on {record.starts[lowest].astype('M8[D]')}."
+    )
+    if -volumes[volumes < 0].sum() > _MOST_NEGATIVE_SHARE * volumes[volumes > 0].sum():
+        source.problem(f"{found} That is too much water to be noise. Do they mark missing values?")
+    else:
+        source.log.diagnostics.warn(f"{source.where}: {found} Each counts as 0, and the next days make up for it.")
+    totals = np.cumsum(np.append(0, volumes))
+    owed = np.maximum.accumulate(totals) - totals
+    return record.with_values(np.maximum(record.values - owed[:-1] / record.days, 0))
 
 
 def _in_whole_steps(record: Record, step: str, source: Source) -> Record:

@@ -23,6 +23,8 @@ class Column:
     """Whether gaps are errors. If so, messages do not suggest marking a value as missing."""
     also: tuple[str, ...] = ()
     """Further aliases, which apply in this table only."""
+    called: tuple[str, ...] = ()
+    """Names that come before its own, as `release` before `discharge` in a table that has both."""
     noise: float = 0.0
     """A value that is no farther than this outside the bounds is rounding noise, and is taken as the bound."""
     named: str = ""
@@ -69,6 +71,8 @@ _ALIASES = {
     ),
     "pet": "et0 eto etp pet_sim potential_evaporation potential_evapotranspiration",
     "discharge": "q qobs q_obs flow streamflow runoff débit debit abfluss caudal расход приток 流量",
+    "level": "stage water_level lake_level gage_height h elevation pegel wasserstand уровень 水位",
+    "storage": "volume content contents",
     "zone": "band",
     "sub_basin": "subbasin sub-basin subcatchment sub_catchment",
     "hour": "hr hh",
@@ -97,7 +101,7 @@ _BRACKETS = re.compile(r"(.+?)(?:\s*[(\[]([^()\[\]]*)[)\]]|,\s+(\S.*))")
 
 class Match(NamedTuple):
     rank: float
-    """How certain the match is: 0 for the requested header (the best), 1 for the column's name, 2 for an alias."""
+    """How certain the match is: 0 for the requested header, 1 for the column's name, 2 for an alias. Less is better."""
     units: str
 
 
@@ -139,6 +143,8 @@ def match(header: str, column: Column, wanted: str | None = None) -> Match | Non
         name, units = _without_brackets(header)
         return Match(1, "" if column.quantity == COUNT else units) if name == asked else None
     name, units = _name_and_units(header, column.quantity)
+    if name in column.called:
+        return Match(-1, units)
     if asked == plain_header or name == column.name:
         return Match(int(asked != plain_header), units)
     name, aliases = name.replace(".", ""), (*_ALIASES[column.name].split(), *column.also)

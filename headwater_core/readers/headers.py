@@ -21,7 +21,7 @@ _MAX_LISTED = 12
 
 def matching(header: str, column: Column, wanted: str | None, product: Product) -> Match | None:
     hit = match(header, column, wanted)
-    known = None if wanted is not None or (hit and hit.rank == 0) else product.known(header)
+    known = None if wanted is not None or (hit and hit.rank <= 0) else product.known(header)
     if known is None:
         return hit
     if known.means != column.name or known.on_request:

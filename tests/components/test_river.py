@@ -119,7 +119,7 @@ def test_a_reservoir_under_a_given_release_by_hand():
     assert found["discharge_m3s"].tolist() == pytest.approx([5, 55, 100, 2, 5])
     assert found["spill_m3s"].tolist() == pytest.approx([0, 25, 0, 0, 0])
     assert found["shortfall_m3s"].tolist() == pytest.approx([0, 0, 400, 3, 0])
-    assert any("empty in 2 days" in text for text in summary["warnings"])
+    assert any("empty for 2 days" in text for text in summary["warnings"])
 
 
 def test_a_reservoir_closes_the_gap_to_its_target_in_the_adjustment_time():
@@ -207,6 +207,7 @@ def test_a_component_alone_goes_on_from_any_saved_step(tmp_path, name):
         ({"reservoir": {"capacity_hm3": 5}}, "target_hm3: missing"),
         ({"reservoir": {"capacity_hm3": 5, "target_hm3": {"01-01": 1, "06-01": 6}}}, "6 hm³ is above the capacity"),
         ({"reservoir": SIZES["reservoir"] | {"max_release_m3s": 0.01}}, "Put them in order"),
+        ({"lake": {"area_km2": 1, "initial_level_m": 1790}}, "stops at 0 m, and `initial_level_m` is about 1790"),
         ({"intake": {"residual_m3s": 1}}, "capacity_m3s: missing"),
         ({"reach": {"travel_days": -1}}, "out of bounds"),
         ({"lake": SIZES["lake"], "intake": SIZES["intake"]}, "Give each a node of its own"),
@@ -215,6 +216,14 @@ def test_a_component_alone_goes_on_from_any_saved_step(tmp_path, name):
 def test_a_structure_that_cannot_work_is_refused(node, message):
     with pytest.raises(headwater.InputError, match=f"network.x.*{message}|{message}"):
         routed([1.0] * 5, **node)
+
+
+def test_negative_inflows_are_made_up_for_by_the_next_days_unless_they_are_large():
+    found, summary = routed([-1.0, 100, -3, 2, 5, 7])
+    assert found["discharge_m3s"].tolist() == pytest.approx([0, 99, 0, 0, 4, 7])
+    assert "2 values of the flow are below zero, down to -3 m³/s on 2001-01-03" in " ".join(summary["warnings"])
+    with pytest.raises(headwater.InputError, match="Do they mark missing values"):
+        routed([100.0, -50, 2])
 
 
 @pytest.mark.slow

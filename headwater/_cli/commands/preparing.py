@@ -27,7 +27,7 @@ def demo(
     threads: Threads = None,
     quiet: Quiet = False,
 ) -> None:
-    """Run GLUE and attribution on the built-in examples, whose data are synthetic."""
+    """Run GLUE, an attribution and a forecast on the built-in examples, whose data are synthetic."""
     from headwater._cli.demo import run_demo
 
     with terminal.announcing_compilation(quiet):

@@ -11,6 +11,7 @@ from matplotlib.patheffects import withStroke
 from headwater._report import style
 from headwater._report.canvas import Canvas, Plot, date_axis
 from headwater._report.labels import signed
+from headwater._report.outlook import amount
 from headwater._report.tables.river import gauges_of, place_name
 from headwater._summaries.run import NodeSummary
 from headwater._summaries.summary import Summary
@@ -80,7 +81,7 @@ def _river(canvas: Canvas, summary: Summary) -> Plot:
         if is_few:
             scores = nse.get(name, {})
             own = (scores.get("validation") or scores.get("calibration") or {}).get("nse")
-            area = f"{node['catchment_km2']:,.4g} km²" if node["catchment_km2"] else ""
+            area = f"{amount(node['catchment_km2'])} km²" if node["catchment_km2"] else ""
             below = ", ".join(filter(None, [area, "" if own is None else f"NSE {signed(own, '.2f')}"]))
             text: dict[str, Any] = {
                 "textcoords": "offset points",
@@ -93,7 +94,7 @@ def _river(canvas: Canvas, summary: Summary) -> Plot:
     axes.set(xlim=(-steps - 0.4, 0.4), ylim=(rows - 0.4, -0.6))
     axes.set_axis_off()
     canvas.legend(axes)
-    caption = "Water flows to the right. Distances are not to scale, and an area includes all that lies upstream."
+    caption = "Water flows to the right. Distances are not to scale, and an area includes the sub-basins upstream."
     caption += " A dashed arrow is a diversion." * any(node["diverts_to"] for node in nodes.values())
     return Plot("The river", caption + " The NSE is that of validation, if there is one." * bool(nse and is_few))
 

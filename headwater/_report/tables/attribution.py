@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from typing import Any
 
-from headwater._report.tables.parameters import parameter_table, sampled_range
+from headwater._report.tables.parameters import parameter_table, sampled_range, sampled_value
 from headwater._report.tables.text_table import SOURCE_LABELS, TextTable, number, qualified
 from headwater._summaries.analysis import spread_name
 from headwater._summaries.summary import Summary
@@ -17,14 +17,18 @@ _DRIVERS = {"both": "Those three together", "remainder": "Remainder, with both h
 def calibration_tables(summary: Summary) -> Iterator[TextTable]:
     found = summary["calibrate"]
     values = {
-        name: [sampled_range(summary, name), number(value, ".4g") + (" (at a bound)" * (name in found["at_bounds"]))]
+        name: [
+            sampled_range(summary, name),
+            sampled_value(summary, name, value, 4) + (" (at a bound)" * (name in found["at_bounds"])),
+        ]
         for name, value in found["parameters"].items()
     }
     header, sample = ["Range", "Value"], found.get("sample")
     if sample and sample["sets"]:
         header.append("90 % of plausible sets")
         for name, row in values.items():
-            row.append(" to ".join(dict.fromkeys(number(end, ".3g") for end in sample["parameters_range"][name])))
+            ends = (sampled_value(summary, name, end, 3) for end in sample["parameters_range"][name])
+            row.append(" to ".join(dict.fromkeys(ends)))
     note = (
         f"The search made {found['evaluations']:,} evaluations,"
         f" and found {plural(found['pareto_sets'], 'non-dominated set')}."

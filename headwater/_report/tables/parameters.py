@@ -1,5 +1,6 @@
 """Parameters as small tables of text, each with its meaning and unit."""
 
+import math
 from collections.abc import Iterator, Mapping, Sequence
 from typing import TYPE_CHECKING, Any
 
@@ -20,10 +21,20 @@ def parameter_table(
     return TextTable(title, ["Parameter", *header, "Unit", "Meaning"], rows, note, wide=True, text_columns=2)
 
 
-def sampled_range(summary: Summary, column: str) -> str:
+def _ends(summary: Summary, column: str) -> list[float]:
     name, _, last = column.rpartition(".")
-    ends = summary["study"].get("ranges", {}).get(column if parse_day(last) is None else name, ())[:2]
-    return " to ".join(f"{end:g}" for end in ends) or "fixed"
+    return list(summary["study"].get("ranges", {}).get(column if parse_day(last) is None else name, ())[:2])
+
+
+def sampled_range(summary: Summary, column: str) -> str:
+    return " to ".join(f"{end:g}" for end in _ends(summary, column)) or "fixed"
+
+
+def sampled_value(summary: Summary, column: str, value: float, digits: int) -> str:
+    """With more digits where the range is narrow and far from zero, as that of a lake's sill is."""
+    low, high = _ends(summary, column) or (0, 0)
+    more = int(math.log10(max(abs(low) / (high - low), 1))) if high > low else 0
+    return number(value, f".{digits + more}g")
 
 
 def glue_parameters(summary: Summary, members: "pd.DataFrame") -> TextTable:
@@ -31,8 +42,10 @@ def glue_parameters(summary: Summary, members: "pd.DataFrame") -> TextTable:
     values = {
         name: [
             sampled_range(summary, name),
-            " to ".join(number(value, ".3g") for value in kept[name].quantile([0.025, 0.975])) if len(kept) else "none",
-            number(best, ".4g"),
+            " to ".join(sampled_value(summary, name, end, 3) for end in kept[name].quantile([0.025, 0.975]))
+            if len(kept)
+            else "none",
+            sampled_value(summary, name, best, 4),
         ]
         for name, best in summary["glue"]["best_parameters"].items()
     }

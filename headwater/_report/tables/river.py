@@ -50,14 +50,19 @@ def _gauges(summary: Summary) -> TextTable:
 
 
 def _nodes(summary: Summary) -> TextTable:
-    rows = []
+    rows, is_given = [], any(node["has_inflow"] for node in summary["network"].values())
+    shown = ["rain", "snow", "ice", *["inflow"] * is_given]
     for name, node in ((name, node) for name, node in summary["network"].items() if "means" in node):
         means, shares = node["means"], node["sources_percent"]
         flows = (amount(means[column]) if column in means else "" for column in ("discharge_m3s", "diverted_m3s"))
-        sources = (number(shares.get(source) or 0, ".0f") for source in ("rain", "snow", "ice"))
+        sources = (number(shares.get(source) or 0, ".0f") for source in shown)
         rows.append([name, f"{node['catchment_km2']:,.1f}", *flows, *sources])
-    header = ["Node", "Catchment (km²)", "Flow (m³/s)", "Diverted (m³/s)", "Rain (%)", "Snow (%)", "Ice (%)"]
-    return TextTable("Nodes", header, rows, "Means after the warm-up, in the river below each node.", wide=True)
+    header = ["Node", "Area (km²)", "Flow (m³/s)", "Diverted (m³/s)", *(f"{each.title()} (%)" for each in shown)]
+    note = (
+        "Means after the warm-up, in the river below each node. The area is that of its sub-basin and those upstream."
+    )
+    note += " It leaves out where a given inflow comes from, and so do all depths in mm." * is_given
+    return TextTable("Nodes", header, rows, note, wide=True)
 
 
 def _forecasts(_: Summary, found: list[Row]) -> TextTable:

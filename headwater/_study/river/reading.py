@@ -32,7 +32,7 @@ _OF_BASIN = tuple(key for key in OBSERVED_KEYS if key != DISCHARGE_KEY)
 _COLUMNS = {"level": LEVEL, "storage": STORAGE}
 
 
-@dataclasses.dataclass
+@dataclasses.dataclass(eq=False)
 class _Draft:
     """One node while it is read."""
 
@@ -48,6 +48,10 @@ class _Draft:
     config: StudyConfig = dataclasses.field(init=False)
     river: Inputs = dataclasses.field(init=False)
     specs: list[ComponentSpec] = dataclasses.field(init=False)
+
+
+def _name_of_outflow(structure: str) -> str:
+    return ("release" if load_spec(structure).is_operated else "outflow") if structure else ""
 
 
 class RiverReader:
@@ -148,8 +152,8 @@ class RiverReader:
         is_fed = "inflow" in section or any(each.branch.to == branch.name for each in draft.feeders)
         if channel in section.data and not is_fed:
             section.diagnostics.warn(
-                f"{section.where(channel)}: it has no effect. It carries what comes from upstream, and nothing does."
-                " Give it to the node below."
+                f"{section.where(channel)}: it has no effect. It carries the river from upstream, and none comes. The"
+                " node's own runoff and diverted water join at its end. To delay those, add a node below this one."
             )
         flows = [(section, "inflow")]
         flows += [(config.root.section(e.name), o.name) for e in draft.specs for o in e.options if o.kind == "flow"]
@@ -160,7 +164,7 @@ class RiverReader:
         for kind in kinds:
             if (observed := self._observed(draft, kind)) and (sources := read_sources(observed, kind, TIME_KEYS)):
                 area = draft.catchment_km2 if draft.is_natural and draft.catchment_km2 else None
-                called = kind if kind != DISCHARGE_KEY else "release" * bool(branch.structure)
+                called = kind if kind != DISCHARGE_KEY else _name_of_outflow(branch.structure)
                 column = _COLUMNS.get(kind) or discharge_column(area, called)
                 if record := read_gauge(sources, self.step, column, time_zone_of(config)):
                     records[kind] = record

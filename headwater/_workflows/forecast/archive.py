@@ -19,6 +19,7 @@ from headwater_core.places.stations import USUAL_LAPSE_RATE
 FEWEST_YEARS, MOST_YEARS = 5, 30
 TEMPERATURES = ("tmean", "tmin", "tmax")
 _TREND_SD = 0.05  # K a year, before the record is seen
+_FLOW_MEMORY_DAYS = 20.0
 _OLDEST_IMAGE = 16 * DAY
 _MELT_MONTHS, _SEASON_DAYS = {False: "03-01", True: "09-01"}, 200
 
@@ -60,8 +61,11 @@ class Archive:
         )
         self._gaps = {" or ".join(weathers) or self.file_name: self._is_gap}
         """By the files that have them."""
+        self._flows: dict[str, str] = {}
+        """The file of each given flow, by its key among the patterns."""
         for site in data.sites:
             for key, record in site.river.flows.items():
+                self._flows[f"{site.name}/{key}"] = record.file_name
                 self._gaps[record.file_name] = np.isnan(self.forcing.at(site.name)[key])
                 self._is_gap = self._is_gap | self._gaps[record.file_name]
         uses_cover = any("snow_cover" in node.kernel_inputs.forcing_names for node in data.network)
@@ -110,10 +114,10 @@ class Archive:
         rows = slice(self.clock.steps_before(start), self.clock.steps_before(issue))
         if len(gaps := self.clock.dates[rows][self._is_gap[rows]]):
             name = next(name for name, own in self._gaps.items() if own[self.clock.dates == gaps[0]].any())
-            raise InputError(
-                f"{self._where}: {name} has a gap on {gaps[0].astype('M8[D]')}, before the issue date"
-                f" {issue}. Fill it, as `fill_from` or `fill_gaps_days` in its entry do."
-            )
+            found = f"{name} has a gap on {gaps[0].astype('M8[D]')}, before the issue date {issue}."
+            if name in self._flows.values():
+                raise InputError(f"{found} A given flow is needed on every day up to the eve.")
+            raise InputError(f"{self._where}: {found} Fill it, as `fill_from` or `fill_gaps_days` in its entry do.")
         if self.cover and issue > self.cover.last + _OLDEST_IMAGE:
             raise InputError(
                 f"The snow cover is stale: {self.cover.file_name} ends on {self.cover.last}, over {_OLDEST_IMAGE}"
@@ -130,10 +134,11 @@ class Archive:
         )
         chosen = [n for n in np.flatnonzero(usable) if not self._is_gap[firsts[n] : firsts[n] + len(horizon)].any()]
         if len(chosen := chosen[:MOST_YEARS]) < FEWEST_YEARS:
+            needs = " and ".join(["weather", *["snow cover"] * bool(self.cover), *["given flows"] * bool(self._flows)])
             raise InputError(
                 f"{self._where}: there are too few earlier years for a forecast on {issue}: {len(chosen)} have whole"
-                f" weather{' and snow cover' * bool(self.cover)} for its season, and {FEWEST_YEARS} are needed. Give a"
-                " longer record. It may start before the study does."
+                f" {needs} for its season, and {FEWEST_YEARS} are needed. Give a longer record. It may start before"
+                " the study does."
             )
         trend, traces = self._trend(issue, int(back[chosen[-1]])), []
         for n in chosen:
@@ -141,8 +146,16 @@ class Archive:
             changes = {name: own[name] + trend * back[n] for name in TEMPERATURES if name in own}
             if self.cover:
                 changes["snow_cover"] = self._depleted(own["snow_cover"], starts[n], issue)
-            traces.append(own.with_values(**changes))
+            flows = {key: self._from_today(key, own, firsts[n]) for key in self._flows}
+            traces.append(replace(own, patterns={**own.patterns, **flows}).with_values(**changes))
         return Weather(traces, [int(str(starts[n])[:4]) for n in chosen], trend)
+
+    def _from_today(self, key: str, year: Forcing, first: int) -> Floats:
+        """An earlier year's given flow, with today's departure fading. Or a steady release would leap."""
+        record, today = self.forcing.patterns[key], self.clock.steps_before(year.clock.start)
+        then = record[first - 1] if first and not np.isnan(record[first - 1]) else record[first]
+        fading = np.exp(-np.cumsum(year.clock.days) / _FLOW_MEMORY_DAYS)
+        return np.asarray(np.maximum(year.patterns[key] + np.nan_to_num(record[today - 1] - then) * fading, 0))
 
     def _trend(self, issue: np.datetime64, years: int) -> float:
         """Of the whole years' means. A short or noisy record's is drawn toward 0."""

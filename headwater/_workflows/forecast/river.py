@@ -21,10 +21,10 @@ def forecast_place(data: StudyData) -> tuple[StudyData, Part]:
     """The study of what is forecast, and what to say of it."""
     if not data.sites:
         return data, Part()
-    own = data.at_node(data.forecast.node)
+    own = data.at_node(data.forecast.node or data.sites[-1].name)
     require_weather_alone(own, "a forecast")
     given = [f"the {key} of {site.name}" for site in own.sites for key in GIVEN_FLOWS if key in site.river.flows]
-    notes = [f"From the issue date on, {listed(given)} is that of each earlier year."] if given else []
+    notes = [f"These go from their last value over to that of each earlier year: {listed(given)}."] if given else []
     if not own.is_one_basin and any(site.evidence.snow for site in own.sites):
         notes.append("Observed snow updates the forecast of its own sub-basin, and not one below several.")
     if stores := [site.name for site in own.sites if site.structure and data.network[site.outlet].spec.is_operated]:

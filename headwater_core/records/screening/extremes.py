@@ -14,6 +14,7 @@ _QUESTION = "Is it a missing value?"
 _ODD_K = (22.0, 35.0)  # from the usual, where days differ little and where they differ much
 _ODD_CHANGES, _DAILY_SWING_K = 22, 8.0
 _LONGEST_COLD_WAVE = 10  # days
+_ODD_LEVEL_M, _ODD_LEVEL_SPREADS = 5.0, 10
 _ENOUGH = 20_000
 _TROPICS = 25.0
 _WEAKEST_SEASONS, _WEAK_SEASONS = 0.1, 0.17  # K for each degree of latitude
@@ -57,6 +58,13 @@ def spikes(record: Record) -> Iterator[Suspect]:
         is_nines = set(f"{highest:g}") <= set("9.")
         if highest > (1.5 * others.max() if is_nines else 10 * np.quantile(others, 0.999)):
             yield from _named(record, record.values == highest, "far above all others")
+
+
+def odd_levels(record: Record) -> Iterator[Suspect]:
+    """Such as a 0 among levels above the sea. A flood stays within a few times the usual spread."""
+    low, usual, high = np.quantile(record.values, [0.25, 0.5, 0.75])
+    is_odd = abs(record.values - usual) > max(_ODD_LEVEL_M, _ODD_LEVEL_SPREADS * (high - low))
+    yield from _named(record, is_odd, f"far from the usual {usual:g} m")
 
 
 def _named(record: Record, flags: np.ndarray, how: str) -> Iterator[Suspect]:

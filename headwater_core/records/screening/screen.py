@@ -13,13 +13,15 @@ from headwater_core.records.record import Record
 from headwater_core.records.screening import extremes, jumps, repeats
 from headwater_core.records.screening.series import Series, Suspect
 
-_KINDS = ("precip", "pet", "discharge", "swe")
+_KINDS = ("precip", "pet", "discharge", "swe", "storage")
 
 
 def screened(record: Record, column: Column, latitude: float | None = None) -> list[Suspect]:
     """One place's record, whatever it was read from."""
     kind = "temperature" if column.quantity == TEMPERATURE else column.name.removeprefix("band_")
     record = record.take(~np.isnan(record.values))
+    if kind == "level" and len(record):
+        return list(extremes.odd_levels(record))
     if kind not in ("temperature", *_KINDS) or not len(record):
         return []
     as_given = record.with_values(record.values * record.days) if kind in ("precip", "pet") else record
@@ -46,6 +48,9 @@ def _holds(outer: Suspect, inner: Suspect) -> bool:
 
 
 def _over_time(series: Series, kind: str, latitude: float | None) -> Iterator[Suspect]:
+    if kind == "storage":  # an operator may hold it at any value, but cannot empty it overnight
+        yield from repeats.zeros(series, "discharge")
+        return
     is_daily, overnight = series.per_year == 365, []
     stuck = list(repeats.stuck(series, kind)) if kind == "temperature" or (is_daily and kind != "swe") else []
     yield from stuck

@@ -145,4 +145,4 @@ def test_an_option_acts_alike_on_every_path(write, spec, step, option):
         assert_ensemble_equals_run(study, pd.DataFrame(index=range(2)), series)
         flows.append(series.to_numpy().tobytes())
     # Until a host moves the ice, it stays where it is, as under geometry: bands.
-    assert len(set(flows)) == len(set(values) - {"host"}), "two choices give the same run"
+    assert len(set(flows)) == len(values) - values.count("host"), "two choices give the same run"

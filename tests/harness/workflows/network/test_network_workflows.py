@@ -134,6 +134,28 @@ def test_a_forecast_knows_nothing_of_any_nodes_later_days(long):
     pd.testing.assert_frame_equal(first, second, check_exact=True)
 
 
+def test_an_intake_at_the_outlet_is_forecast_by_what_arrives_and_from_the_gauge_just_above(long):
+    result = forecast(long, **{"network.town.to": "weir", "network.weir": {"intake": SIZES["intake"]}})
+    assert result.summary["place_in_network"] == {"node": "weir", "flow": "inflow"}
+    pd.testing.assert_frame_equal(result.tables["daily"], forecast(long).tables["daily"])
+
+
+def test_a_given_flow_goes_over_from_its_last_value_to_that_of_earlier_years(long):
+    days = pd.date_range("2001-01-01", "2010-03-31", name="date")
+    steady, raised = (pd.DataFrame({"inflow_m3s": np.where(days.year < 2010, 5.0, now)}, days) for now in (5, 9))
+    network = {"a": {"bands": "bands.csv", "to": "b"}, "b": {}}
+    study = long.replace({"network": None, "basin.bands": "bands.csv"}).replace(
+        {"basin.bands": None, "network": network}
+    )
+    flows = [
+        forecast(study, **{"network.b.inflow": each, "end": "2010-03-31"}).tables["flows"]["simulated_m3s"][
+            "2010-04-01":
+        ]
+        for each in (steady, raised)
+    ]
+    np.testing.assert_allclose((flows[1] - flows[0])[:60], 4 * np.exp(-np.arange(1, 61) / 20), atol=1e-3)
+
+
 def test_a_forecast_names_the_file_that_is_short(long):
     inflow = pd.read_csv(long.path.with_name("inflow.csv"), index_col="date")[:"2010-03-20"]
     inflow.to_csv(long.path.with_name("late.csv"))

@@ -1,6 +1,7 @@
 """How a study's `network` is read, and what is refused."""
 
 import json
+import re
 
 import numpy as np
 import pandas as pd
@@ -21,6 +22,48 @@ def warnings_of(path):
 
 def with_network(folder, network, **changes):
     return edit(edit(river(folder, years=1), network=None), network=network, **changes)
+
+
+def log_book(folder, **columns):
+    """A year of a dam's records, with each column's values repeated to that length."""
+    days = pd.date_range("2001-01-01", periods=365, name="date")
+    pd.DataFrame({name: np.resize(each, 365) for name, each in columns.items()}, days).to_csv(folder / "log.csv")
+    return "log.csv"
+
+
+@pytest.mark.parametrize("structure", ["lake", "reservoir", "intake"])
+def test_one_sub_basin_may_lie_above_a_structure(tmp_path, structure):
+    path = with_network(tmp_path, {"a": LOWLAND | {"to": "b"}, "b": {structure: SIZES[structure]}})
+    nodes = headwater.run(headwater.load(path)).tables["nodes"].set_index("node")
+    assert nodes.loc["b", "inflow_m3s"].tolist() == pytest.approx(nodes.loc["a", "discharge_m3s"].tolist(), rel=1e-12)
+
+
+@pytest.mark.parametrize("release", ["discharge_m3s", "Outflow (m3/s)", "release_m3s"])
+def test_each_key_finds_its_own_column_of_one_file_and_a_steady_release_is_not_suspect(tmp_path, release):
+    steady = [2.0] * 200 + [0.0] * 20 + list(np.linspace(2, 3, 145))
+    log = log_book(tmp_path, inflow_m3s=[3.0, 4.0], **{release: steady, "Storage (kaf)": [50.0, 51.0]})
+    dam = {"inflow": log, "reservoir": {"capacity_hm3": 65, "release": log}, "observed": {"storage": log}}
+    result = headwater.run(headwater.load(with_network(tmp_path, {"dam": dam})))
+    assert result.series["storage_hm3"].iloc[0] == pytest.approx(50 * 1.23348 + (3 - 2) * 0.0864, abs=1e-3)
+    assert "log.csv, line" not in " ".join(result.summary["warnings"])
+
+
+@pytest.mark.parametrize(
+    ("columns", "warning"),
+    [
+        ({"level_m": [563.2, 563.4] * 50 + [0]}, "level_m is 0 on 2001-04-11, far from the usual"),
+        ({"Stage (cm)": [56620, 56640]}, r"off by -3.\d\d m on average"),
+        ({"storage_hm3": [40.0, 41.0] * 50 + [0]}, "storage_hm3 is 0 on 2001-04-11"),
+        ({"storage_hm3": [0.04, 0.05]}, "highest storage in log.csv is 0.05 hm³"),
+    ],
+)
+def test_doubtful_levels_and_storage_get_a_warning(tmp_path, columns, warning):
+    log = log_book(tmp_path, inflow_m3s=[3.0, 4.0], **columns)
+    node = {"lake": {"area_km2": 1, "sill_m": 563, "coefficient": 40, "exponent": 2}, "observed": {"level": log}}
+    if "storage_hm3" in columns:
+        node = {"reservoir": {"capacity_hm3": 45, "target_hm3": 40}, "observed": {"storage": log}}
+    result = headwater.run(headwater.load(with_network(tmp_path, {"x": node | {"inflow": log}})))
+    assert re.search(warning, " ".join(result.summary["warnings"]))
 
 
 @pytest.mark.parametrize(
