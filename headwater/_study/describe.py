@@ -60,10 +60,11 @@ def describe(data: StudyData) -> list[str]:
     known = ~np.isnan(data.observed)
     if data.inputs.discharge and known.any():
         mean = np.average(data.observed[known], weights=clock.days[known])
+        depth = f", or {YEAR_LENGTH * runoff_depth(mean, bands.total_area):,.0f} mm a year"
+        is_given = any("inflow" in site.river.flows for site in data.sites)  # from an area that is not known
         lines.append(
             f"Discharge: {data.inputs.discharge.file_name}, with {known.sum():,} of the run's {clock.step}s and"
-            f" {(~known).sum():,} missing. It averages {mean:,.4g} m³/s, or"
-            f" {YEAR_LENGTH * runoff_depth(mean, bands.total_area):,.0f} mm a year."
+            f" {(~known).sum():,} missing. It averages {mean:,.4g} m³/s{depth * (not is_given)}."
         )
     if len(data.observed_spans):
         lines.append(

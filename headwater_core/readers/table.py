@@ -10,7 +10,7 @@ import numpy as np
 
 from headwater_core.base.diagnostics import listed, plural, show, suggest
 from headwater_core.base.typing import Dates, Flags, Floats
-from headwater_core.base.units import TEMPERATURE, Unit
+from headwater_core.base.units import TEMPERATURE, Unit, flow
 from headwater_core.places.stations import Station
 from headwater_core.readers.columns import Column
 from headwater_core.readers.faults import RowFaults
@@ -276,7 +276,9 @@ class InputTable(Headers):
             return unit
         given = self.source.units_for(column)
         remedy = suggest(units, list(ours.spellings)[:12])
-        if given is None:
+        if column.name == "discharge" and flow(1).conversion(units):
+            remedy = "A depth needs the area that it comes from, which is not known here. Convert it to m³/s."
+        elif given is None:
             remedy = f"Say what it is, as in {self.source.remedy(units=in_ours)}."
         self.source.problem(f"{show(units)} is not a unit for {column.name} in {self.name}. {remedy}")
         return Unit(math.nan, 0.0, ours.per)
