@@ -30,7 +30,6 @@ RIVERS = {
     "ch_2605": ("ch_2612",),
 }
 FREE = ["glacier.precip_factor"]
-"""What the manual advises for a gauged sub-basin."""
 
 
 def _by_hundred_metres(basin: pd.Series) -> pd.DataFrame:
@@ -124,6 +123,7 @@ def main(fits: Path) -> None:
     for label, free, leaving_out in (("shared", [], False), ("freed", FREE, False), ("left out", [], True)):
         table[label] = together(free, leaving_out)["validation"]
     print(table.round(3).to_string())
+    print(table.loc[inner].agg(["mean", "min"]).round(3).to_string())
     medians = table.loc[inner].median()
     for label, target in zip(table, (None, *[medians["alone"] - 0.01] * 2, 0.86), strict=True):
         report(

@@ -41,6 +41,9 @@ def main(folder: Path) -> None:
     finer = bands.loc[bands.index.repeat(4)].assign(**{e: bands[e] / 4 for e in bands if e.endswith("km2")})
     finer["elevation_m"] += np.tile([-150, -50, 50, 150], len(bands))  # 24 bands, as a real sub-basin has
     finer.drop(columns="zone", errors="ignore").to_csv(path, index=False)
+    for count in (50, 200, 1000):  # first, since a command's peak memory is never below that of its parent
+        seconds, megabytes = command_cost("run", river(folder, count), "--out", folder / "out")
+        print(f"headwater run, {count:,} nodes, with its report: {seconds:.1f} s and {megabytes:,.0f} MB")
     sets = pd.DataFrame({"glacier.ddf_snow": np.linspace(3, 5, SETS), "gr4j.x3": np.linspace(50, 200, SETS)})
     alone = headwater.load(folder / "study.yaml").replace({"observed": None})
     for count in (5, 50, 200):
@@ -59,9 +62,6 @@ def main(folder: Path) -> None:
             report(
                 f"{count} nodes, {name}: {times['whole']:.2f} s, over apart", times["whole"] / times["apart"], None, 1.2
             )
-    for count in (50, 200, 1000):
-        seconds, megabytes = command_cost("run", river(folder, count), "--out", folder / "out")
-        print(f"headwater run, {count:,} nodes, with its report: {seconds:.1f} s and {megabytes:,.0f} MB")
 
 
 if __name__ == "__main__":

@@ -13,7 +13,7 @@ from headwater_core.config.yaml_file import plain_value
 from headwater_core.inputs.study_file import GLACIER_BANDS, NETWORK, StudyConfig
 from headwater_core.schema.river import DIVERTED
 
-MAX_NODES = 1000  # each sub-basin takes some 3 MB on each thread
+MAX_NODES = 1000  # a run takes some 5 MB for each sub-basin
 PLACE_KEYS = ("outline", "latitude", "longitude")
 BASIN_KEYS = ("bands", GLACIER_BANDS, *PLACE_KEYS)
 _KEYS = ("to", *BASIN_KEYS, "catchment_km2", "forcing", "inflow", "observed", "free")
