@@ -98,7 +98,7 @@ class ExtremeTables:
         for row, what in ((flood, "floods"), (low, "low flows")):
             if row["basis"] == "simulated":
                 yield (
-                    f"The gauge has fewer than {FEWEST_YEARS} reference years of daily {what}, so those of `extremes`"
+                    f"Fewer than {FEWEST_YEARS} reference years have observed daily {what}, so those of `extremes`"
                     " are the model's own" + (", which are usually too low." if row is flood else ".")
                 )
             elif not 1 / _FAR_FACTOR < row["simulated_m3s"] / (row["median_m3s"] or np.nan) < _FAR_FACTOR:

@@ -36,6 +36,7 @@ from headwater_core.base.seasons import day_label
 from headwater_core.base.typing import Flags
 from headwater_core.config.periods import describe_years
 from headwater_core.schema.river import INFLOW
+from headwater_core.schema.shared import DISCHARGE_KEY
 
 _FEWEST_CLIMATE_YEARS = 20
 _SAME_STORMS = (
@@ -150,9 +151,11 @@ def project(
 def _on_river(whole: StudyData, data: StudyData, tables: dict[str, ResultTable]) -> Part:
     if not data.sites:
         return Part()
-    changes = tables["node_changes"].frame
+    changes, place = tables["node_changes"].frame, place_in(whole, data)
+    if place["flow"] != DISCHARGE_KEY:  # the run has ended above that node's structure
+        changes.loc[changes["node"] == place["node"], "flow"] = place["flow"]
     annual = rows_of(changes[changes["measure"].str.startswith("annual")])
-    return Part({"place_in_network": place_in(whole, data), "at_nodes": annual})
+    return Part({"place_in_network": place, "at_nodes": annual})
 
 
 def _scenarios(data: StudyData, warming: float | None, wetting: float | None) -> dict[str, SimpleChange | None]:

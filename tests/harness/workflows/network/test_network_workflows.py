@@ -188,6 +188,7 @@ def test_a_projection_at_an_intake_is_that_of_its_weather_made_warmer(tmp_path):
     change = 100 * (then["inflow_m3s"].mean() / today["inflow_m3s"].mean() - 1)
     assert found["inflow", "annual_change_percent"] == pytest.approx(change)
     assert result.tables["changes"].set_index("measure").loc["annual_change_percent", "median"] == pytest.approx(change)
+    assert set(result.tables["node_changes"].query("node == 'weir'")["flow"]) == {"inflow"}
 
 
 @pytest.mark.slow
