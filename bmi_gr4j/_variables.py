@@ -23,20 +23,7 @@ def _store(key: str, holder: str, what: str, grid: str = SCALAR) -> list[Variabl
     depth = Variable(
         key, Role.STATE, what[0].upper() + what[1:], f"{holder}__depth", "mm", grid, column=column, always_computed=True
     )
-    shares = [
-        Variable(
-            f"{key}_{source}",
-            Role.STATE,
-            f"Share of {what} that is from {origin}",
-            f"{holder}~from-{source}__volume_fraction",
-            grid=grid,
-            bounds=shared.SHARE_BOUNDS,
-            share_of=key,
-            group=f"{key}_shares",
-        )
-        for source, origin in ORIGINS.items()
-    ]
-    return [depth, *shares]
+    return [depth, *shared.shares_of(key, holder, what, ORIGINS, grid, f"{key}_shares")]
 
 
 def _outflow(key: str, name: str, description: str) -> Variable:

@@ -12,18 +12,7 @@ def _store(zone: str) -> list[Variable]:
     depth = Variable(
         zone, Role.STATE, f"The {zone} store", f"{holder}__depth", "mm", column=f"{zone}_store_mm", always_computed=True
     )
-    shares = [
-        Variable(
-            f"{zone}_{source}",
-            Role.STATE,
-            f"Share of the {zone} store that is from {origin}",
-            f"{holder}~from-{source}__volume_fraction",
-            bounds=shared.SHARE_BOUNDS,
-            share_of=zone,
-        )
-        for source, origin in _ORIGINS.items()
-    ]
-    return [depth, *shares]
+    return [depth, *shared.shares_of(zone, holder, f"the {zone} store", _ORIGINS)]
 
 
 VARIABLES = (

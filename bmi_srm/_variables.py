@@ -8,7 +8,7 @@ from headwater_core.schema.variables import ANY, BANDS, SCALAR, Role, Variable, 
 LAG = "lag"
 """A grid with a cell for each coming day: the water that will reach the channel on it."""
 LAG_DAYS = MAX_LAG_HOURS // 24 + 1
-_SOURCES = ("rain", "snow", "initial")
+_ORIGINS = {"rain": "rain", "snow": "snowmelt", "initial": "before the start"}
 
 
 def _state(key: str, name: str, units: str, description: str, high: float, grid: str = SCALAR) -> Variable:
@@ -16,18 +16,7 @@ def _state(key: str, name: str, units: str, description: str, high: float, grid:
 
 
 def _shares(store: str, holder: str, of_what: str, grid: str = SCALAR) -> list[Variable]:
-    return [
-        Variable(
-            f"{store}_{source}",
-            Role.STATE,
-            f"Share of {of_what} that is from {origin}",
-            f"{holder}~from-{source}__volume_fraction",
-            grid=grid,
-            bounds=shared.SHARE_BOUNDS,
-            share_of=store,
-        )
-        for source, origin in zip(_SOURCES, ("rain", "snowmelt", "before the start"), strict=True)
-    ]
+    return shared.shares_of(store, holder, of_what, _ORIGINS, grid)
 
 
 VARIABLES = (

@@ -13,7 +13,7 @@ from headwater_core.component.network import Gauge
 from headwater_core.schema.shared import DISCHARGE_KEY
 
 _WHOLE_YEAR_SHARE = 0.9
-_LEAST_SHORTFALL = 1e-12
+LEAST_SHORTFALL = 1e-12  # a synthetic record can be fitted exactly
 
 
 def step_years(data: StudyData) -> StepYears:
@@ -101,5 +101,5 @@ def _joined(name: str, weights: Sequence[int], values: Sequence[Floats]) -> Floa
         return np.asarray(sum(weight * each for weight, each in zip(weights, terms, strict=True)) / sum(weights))
 
     if SCORES[name].best == "highest":
-        return np.asarray(1 - np.exp(mean([np.log(np.maximum(1 - each, _LEAST_SHORTFALL)) for each in values])))
+        return np.asarray(1 - np.exp(mean([np.log(np.maximum(1 - each, LEAST_SHORTFALL)) for each in values])))
     return np.copysign(mean([abs(each) for each in values]), mean(values))

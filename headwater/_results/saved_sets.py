@@ -22,7 +22,7 @@ from headwater._summaries.analysis import SAMPLE_KINDS
 from headwater._summaries.summary import Summary
 from headwater._summaries.uncertainty import Strategy, strategies_in
 from headwater_core.base.diagnostics import InputError, emit_warnings
-from headwater_core.base.typing import Floats
+from headwater_core.base.typing import Floats, Integers
 from headwater_core.component.members import AS_GIVEN, Members, split_column
 
 SetSource: TypeAlias = Result | str | os.PathLike[str]
@@ -94,7 +94,7 @@ def open_sets(data: StudyData, source: SetSource, max_sets: int) -> list[SavedSe
             kind, best = "donor" if "donor" in frame else "prior", frame[frame["selected"]]
         else:
             best = frame.iloc[[frame[summary["study"]["glue"].get("score", "nse")].argmax()]]
-        rows = np.unique(np.linspace(0, len(frame) - 1, min(max_sets, len(frame))).round().astype(np.int64))
+        rows = thinned_rows(len(frame), max_sets)
         weights = frame["weight"].to_numpy()[rows] if "weight" in frame else np.ones(len(rows))
         members = read_members(data, frame)
         found.append(
@@ -120,6 +120,11 @@ def open_sets(data: StudyData, source: SetSource, max_sets: int) -> list[SavedSe
         )
     favoured = summary["strategies"]["favoured"] if "strategies" in summary else None
     return sorted(found, key=lambda sets: sets.name != favoured)
+
+
+def thinned_rows(count: int, most: int) -> Integers:
+    """Evenly spread over so many sets."""
+    return np.unique(np.linspace(0, count - 1, min(most, count)).round().astype(np.int64))
 
 
 def members_from(data: StudyData, source: Any) -> tuple[Members, Any]:

@@ -127,9 +127,10 @@ class StudyData:
     def at(self, name: str, before_structure: bool = False) -> "StudyData":
         """The study of all that drains to one node, which is then its outlet."""
         *above, last = upstream_of(self.sites, name)
-        gauges = [each for each in self.gauges if each.site in {site.name for site in above}]
+        names = {site.name for site in above}
+        gauges = [each for each in self.gauges if each.site in names]
         own = {each.kind: each for each in self.gauges if each.site == name}
-        ids = [node.id for node in self.network if node.site in {name, *(site.name for site in above)}]
+        ids = [node.id for node in self.network if node.site == name or node.site in names]
         if before_structure and last.structure:
             own = {DISCHARGE_KEY: own[INFLOW]._replace(kind=DISCHARGE_KEY)} if INFLOW in own else {}
             feeders = [site for site in above if name in (site.to, site.diverts_to)]

@@ -61,20 +61,39 @@ def _rings(node: Any) -> list[Floats]:
     return [ring for part in node for ring in _rings(part)]
 
 
+def _beside(outline: tuple[Floats, ...], longitudes: Floats) -> Floats:
+    """On the outline's side of the date line."""
+    origin = outline[0][0, 0]
+    return np.asarray((longitudes - origin + 180) % 360 - 180 + origin)
+
+
+def _sides(outline: tuple[Floats, ...]) -> tuple[Floats, Floats]:
+    """The start and the end of each."""
+    rings = [np.column_stack([_beside(outline, ring[:, 0]), ring[:, 1]]) for ring in outline]
+    return np.vstack(rings), np.vstack([np.roll(ring, -1, axis=0) for ring in rings])
+
+
+def _in_row(starts: Floats, ends: Floats, latitude: float, longitudes: Floats) -> Flags:
+    crosses = (starts[:, 1] > latitude) != (ends[:, 1] > latitude)
+    (x0, y0), (x1, y1) = starts[crosses].T, ends[crosses].T
+    return np.searchsorted(np.sort(x0 + (x1 - x0) * (latitude - y0) / (y1 - y0)), longitudes) % 2 == 1
+
+
+def lie_inside(outline: tuple[Floats, ...], latitudes: Floats, longitudes: Floats) -> Flags:
+    """Whether each point lies in the outline, and not in a hole."""
+    sides, inside = _sides(outline), np.zeros(len(latitudes), bool)
+    for latitude in np.unique(latitudes):
+        row = latitudes == latitude
+        inside[row] = _in_row(*sides, latitude, _beside(outline, longitudes[row]))
+    return inside
+
+
 def points_inside(outline: tuple[Floats, ...], count: int) -> tuple[Floats, Floats]:
     """The latitudes and longitudes of those of count × count points that lie in the outline, and not in a hole."""
-    origin = outline[0][0, 0]
-    rings = [np.column_stack([(ring[:, 0] - origin + 180) % 360 - 180 + origin, ring[:, 1]]) for ring in outline]
-    starts, ends = np.vstack(rings), np.vstack([np.roll(ring, -1, axis=0) for ring in rings])
+    starts, ends = _sides(outline)
     low, high = starts.min(axis=0), starts.max(axis=0)
     longitudes, latitudes = (low + (high - low) * (np.arange(count)[:, None] + 0.5) / count).T
-
-    def in_row(latitude: float) -> Flags:
-        crosses = (starts[:, 1] > latitude) != (ends[:, 1] > latitude)
-        (x0, y0), (x1, y1) = starts[crosses].T, ends[crosses].T
-        return np.searchsorted(np.sort(x0 + (x1 - x0) * (latitude - y0) / (y1 - y0)), longitudes) % 2 == 1
-
-    rows, columns = np.nonzero([in_row(latitude) for latitude in latitudes])
+    rows, columns = np.nonzero([_in_row(starts, ends, latitude, longitudes) for latitude in latitudes])
     if not len(rows):
         raise InputError("the outline has no area. Give a polygon.")
     return latitudes[rows], longitudes[columns]

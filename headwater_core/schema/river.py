@@ -50,20 +50,7 @@ def entering(key: str, place: str, what: str) -> list[Variable]:
 def store(key: str, holder: str, what: str, grid: str = SCALAR, column: str = "") -> list[Variable]:
     """A volume, and the shares of its sources."""
     volume = Variable(key, Role.STATE, what, f"{holder}__volume", "hm3", grid, column=column, always_computed=True)
-    shares = [
-        Variable(
-            f"{key}_{source}",
-            Role.STATE,
-            f"The share of it that is from {origin}",
-            f"{holder}~from-{source}__volume_fraction",
-            grid=grid,
-            bounds=shared.SHARE_BOUNDS,
-            share_of=key,
-            group=f"{key}_shares",
-        )
-        for source, origin in ORIGINS.items()
-    ]
-    return [volume, *shares]
+    return [volume, *shared.shares_of(key, holder, "it", ORIGINS, grid, f"{key}_shares")]
 
 
 def pool(holder: str, what: str, stored: str, column: str = "") -> list[Variable]:

@@ -1,11 +1,12 @@
 """Variables and parameters that several components declare alike."""
 
+from collections.abc import Mapping
 from dataclasses import replace
 from typing import Literal
 
 from headwater_core.schema import standard_names
 from headwater_core.schema.parameters import Option, Parameter
-from headwater_core.schema.variables import ANY, BANDS, Role, Variable, constant, flux, prescribed
+from headwater_core.schema.variables import ANY, BANDS, SCALAR, Role, Variable, constant, flux, prescribed
 
 TEMPERATURE_BOUNDS = (-100.0, 65.0)
 SHARE_BOUNDS = (0.0, 1 + 1e-9)  # room for rounding
@@ -159,3 +160,22 @@ LIQUID_WATER_COLUMNS = {
     "ice": ("ice_melt_mm", "glacier_ice_melt_mm"),
 }
 """For each source, the columns that add up to its water in a step: on the soil, and on a glacier with an outflow."""
+
+
+def shares_of(
+    store: str, holder: str, what: str, origins: Mapping[str, str], grid: str = SCALAR, group: str = ""
+) -> list[Variable]:
+    """A store's tracers. `origins` has the words for each source."""
+    return [
+        Variable(
+            f"{store}_{source}",
+            Role.STATE,
+            f"Share of {what} that is from {origin}",
+            f"{holder}~from-{source}__volume_fraction",
+            grid=grid,
+            bounds=SHARE_BOUNDS,
+            share_of=store,
+            group=group,
+        )
+        for source, origin in origins.items()
+    ]

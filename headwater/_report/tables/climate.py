@@ -211,7 +211,7 @@ def projection_tables(summary: Summary) -> Iterator[TextTable]:
     yield from _extremes(summary)
     yield from _melt_season(summary)
 
-    if budgets := [row for row in found.get("water_budget", ()) if row["strategy"] == next(iter(found["sets"]))]:
+    if budgets := _of_first_strategy(summary, found.get("water_budget", [])):
         terms = [name for name in BUDGET_LABELS if any(abs(row[name]) >= 0.5 for row in budgets)]
         yield TextTable(
             qualified("Water budget (mm a year)", summary),

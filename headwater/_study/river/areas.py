@@ -8,7 +8,7 @@ from headwater._study.river.site import Site
 from headwater_core.base.typing import Floats
 from headwater_core.config.section import Section
 from headwater_core.inputs.bands import Bands
-from headwater_core.places.outline import points_inside
+from headwater_core.places.outline import lie_inside, points_inside
 
 _TOLERANCE = 0.05
 _NOTABLE_SHARE = 0.1
@@ -57,11 +57,8 @@ def _is_own(site: Site) -> bool:
 
 
 def _share_within(site: Site, outline: tuple[Floats, ...]) -> float:
-    from matplotlib.path import Path  # it is slow to import
-
     assert site.basin
-    points = np.column_stack(points_inside(site.basin.config.place.outline, 30)[::-1])
-    return float(np.logical_xor.reduce([Path(ring).contains_points(points) for ring in outline]).mean())
+    return float(lie_inside(outline, *points_inside(site.basin.config.place.outline, 30)).mean())
 
 
 def _could_hold(bands: Bands, parts: Sequence[Bands]) -> bool:

@@ -124,8 +124,10 @@ def joined(config: StudyConfig, sites: Sequence[Site], discharge: Discharge | No
 
 def _mean_height(heights: Sequence[tuple[float | None, float]]) -> float | None:
     known = [(height, area) for height, area in heights if height is not None]
-    if len(known) < len(heights) or len({height for height, _ in known}) == 1:
-        return known[0][0] if len(known) == len(heights) else None
+    if len(known) < len(heights):
+        return None
+    if len({height for height, _ in known}) == 1:
+        return known[0][0]
     return math.fsum(height * area for height, area in known) / math.fsum(area for _, area in known)
 
 

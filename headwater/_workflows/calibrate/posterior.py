@@ -5,13 +5,12 @@ The likelihood is a rough one. docs/science/calibration.md says what it assumes,
 
 import numpy as np
 
-from headwater._ensemble.gauges import step_years
+from headwater._ensemble.gauges import LEAST_SHORTFALL, step_years
 from headwater._methods.evidence_scores import BALANCE_MISFIT, MAP_MISFIT
 from headwater._study.data import StudyData
 from headwater._workflows.calibrate.problem import Problem
 from headwater_core.base.typing import Floats
 
-_LEAST_SHORTFALL = 1e-12  # a synthetic record can be fitted exactly
 _GAUGES_CORRELATION = 0.5  # about the median among nested gauges, from benchmarks/nested_gauges.py
 _WEIGHT_FOR_BEST = 2
 """Of the fit. The count that makes the sample wide enough would pull the best set too far toward the priors."""
@@ -50,7 +49,7 @@ class Posterior:
 
     def _log_density(self, losses: Floats, squares: Floats, count: float) -> Floats:
         objectives = self._problem.objectives
-        shortfall = np.maximum(objectives.shortfall(losses), _LEAST_SHORTFALL)
+        shortfall = np.maximum(objectives.shortfall(losses), LEAST_SHORTFALL)
         return np.asarray(-(count * np.log(shortfall) + objectives.squared_errors(losses) + squares) / 2)
 
     def log_likelihood(self, points: Floats) -> Floats:

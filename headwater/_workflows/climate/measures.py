@@ -6,6 +6,7 @@ import numpy as np
 
 from headwater._engine.columns import result_columns
 from headwater._engine.workers import Job, Workers
+from headwater._ensemble.evidence.balance_years import in_order_sum
 from headwater._methods.climate.extremes import annual_extremes
 from headwater._study.data import StudyData
 from headwater._workflows.climate.calendar import daily, extreme_years, melt_season, reported_years, slots_of
@@ -25,13 +26,8 @@ _ONSET_SHARE = 0.2
 _MELT = ("runoff_snow_mm", "runoff_ice_mm")
 
 
-def _total(values: Floats) -> Floats:
-    """Over time, in one order for any number of members: `sum` would round a lone member otherwise."""
-    return np.asarray(np.cumsum(values, axis=0)[-1])
-
-
 def _mean(values: Floats) -> Floats:
-    return _total(values) / len(values)
+    return in_order_sum(values) / len(values)
 
 
 def mean_year(data: StudyData, series: Floats, steps: Flags) -> Floats:
@@ -46,8 +42,8 @@ def flow_measures(data: StudyData, flow: Floats, meltwater: Floats, steps: Flags
     return {
         "hydrograph": mean_year(data, flow, steps),
         "duration": np.quantile(flow[steps], 1 - EXCEEDANCES / 100, axis=0),
-        "annual_m3s": _total(flow[steps] * lengths[steps, None]) / lengths[steps].sum(),
-        "seasonal_m3s": _total(flow[in_season] * lengths[in_season, None]) / lengths[in_season].sum(),
+        "annual_m3s": in_order_sum(flow[steps] * lengths[steps, None]) / lengths[steps].sum(),
+        "seasonal_m3s": in_order_sum(flow[in_season] * lengths[in_season, None]) / lengths[in_season].sum(),
         "onset_day": onset(mean_year(data, meltwater, steps), slots_of(data)[1], data.config.southern),
     }
 
@@ -106,6 +102,9 @@ def _reduced(case: Case, run: Run, series: dict[str, Floats], yearly: bool) -> d
         for name in (name for name in YEARLY if name in series):
             values, is_depth = series[name], name in _TOTALS
             found[name] = np.array(
-                [_total(values[own] * data.clock.days[own, None]) if is_depth else values[own[-1]] for own in rows]
+                [
+                    in_order_sum(values[own] * data.clock.days[own, None]) if is_depth else values[own[-1]]
+                    for own in rows
+                ]
             )
     return found

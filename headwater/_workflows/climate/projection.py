@@ -9,7 +9,7 @@ import numpy as np
 from headwater._engine.workers import Workers
 from headwater._methods.climate.peak_water import peak_years
 from headwater._methods.climate.series import Series
-from headwater._results.saved_sets import SavedSets
+from headwater._results.saved_sets import SavedSets, thinned_rows
 from headwater._runtime.result_table import ResultTable
 from headwater._study.settings.climate import SimpleChange
 from headwater._workflows.climate.calendar import reported_years, slots_of
@@ -121,9 +121,9 @@ class Projection:
         """A glacier's peak water and floods depend on which of today's years are drawn, so some sets run in several
         orders. Each of those runs counts as a member.
         """
-        is_transient, count = self._builder.transient, group.members.count
+        is_transient = self._builder.transient
         most, orders = (_SETS_SHUFFLED, _SHUFFLES) if is_transient else (_SETS_FOR_FLOODS, 1)
-        rows = np.unique(np.linspace(0, count - 1, min(most, count)).round().astype(np.int64))
+        rows = thinned_rows(group.members.count, most)
         members, weights, peaks, compared = group.members.take(rows), np.tile(group.weights[rows], orders), {}, {}
         for model, future in futures.items():
             before, first = ({name: e[..., rows] for name, e in own.items()} for own in (today, by_model[model]))

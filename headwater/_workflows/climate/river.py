@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from headwater._ensemble.evidence.balance_years import in_order_sum
 from headwater._results.river import river_refs
 from headwater._study.data import StudyData
 from headwater_core.base.typing import Flags, Floats
@@ -25,7 +26,7 @@ def reported_flows(data: StudyData) -> dict[tuple[str, str], VariableRef]:
 def flow_statistics(flows: Floats, days: Floats, counted: Flags, in_season: Flags) -> Floats:
     """From (flow, time, member) to (flow, measure, member)."""
     means = (
-        np.cumsum(flows[:, steps] * days[steps, None], axis=1)[:, -1] / days[steps].sum()
+        in_order_sum((flows[:, steps] * days[steps, None]).swapaxes(0, 1)) / days[steps].sum()
         for steps in (counted, counted & in_season)
     )
     return np.stack([*means, np.quantile(flows[:, counted], 0.05, axis=1)], axis=1)

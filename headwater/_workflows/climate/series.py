@@ -7,7 +7,7 @@ import pandas as pd
 
 from headwater._engine.columns import result_columns
 from headwater._engine.workers import Job, Workers
-from headwater._results.saved_sets import SavedSets, spread_over_sets
+from headwater._results.saved_sets import SavedSets, spread_over_sets, thinned_rows
 from headwater._runtime.result_table import ResultTable
 from headwater._workflows.climate.calendar import daily
 from headwater._workflows.climate.case import Case
@@ -37,8 +37,7 @@ class DailySeries:
         self.warnings: list[str] = []
 
     def add(self, scenario: str, model: str, sets: SavedSets, case: Case, steps: Flags) -> None:
-        count, clock = sets.members.count, case.data.clock
-        rows = np.unique(np.linspace(0, count - 1, min(_MOST_SETS, count)).round().astype(np.int64))
+        rows, clock = thinned_rows(sets.members.count, _MOST_SETS), case.data.clock
         chosen, flows = (
             self._workers.reduced(partial(_make_job, case, steps), members, ignore)["flow"]
             for members in (sets.chosen, sets.members.take(rows))

@@ -6,8 +6,9 @@ from typing import Any, TypeAlias
 import numpy as np
 import pandas as pd
 
-from headwater._ensemble.evidence.balance_years import decades
+from headwater._ensemble.evidence.balance_years import decades, in_order_sum
 from headwater._methods.variance import uncertainty_by_source
+from headwater._results.river import NODE_MEANING
 from headwater._results.saved_sets import SavedSets, spread_over_sets
 from headwater._runtime.result_table import ResultTable
 from headwater._workflows.climate.extremes import KINDS
@@ -43,7 +44,7 @@ _MEANINGS = {
     "climate_model": ("", "A model, or all of the scenario's together"),
     "strategy": ("", "Where the parameter sets are from"),
     "measure": ("", "What is measured; its name ends in its unit"),
-    "node": ("", "The node of the network"),
+    **NODE_MEANING,
     "flow": ("", "Its discharge, or a structure's inflow, diverted flow, spill or shortfall"),
     "day": ("", "Day of the mean year"),
     "exceedance_percent": ("percent", "Share of the time for which the flow is exceeded"),
@@ -90,7 +91,7 @@ class ProjectionTables:
             )
         if "mass_balance_mm_we" in pooled:
             rows = decades(years)
-            totals = np.array([np.cumsum(pooled["mass_balance_mm_we"][own], axis=0)[-1] / 1000 for own in rows])
+            totals = np.array([in_order_sum(pooled["mass_balance_mm_we"][own]) / 1000 for own in rows])
             spans = {"first_year": [years[e.start] for e in rows], "last_year": [years[e.stop - 1] for e in rows]}
             spread = spread_over_sets(totals, weights, sets.kind)
             self._add("glacier_decades", {**labels, **spans, "measure": "mass_balance_m_we"}, spread)

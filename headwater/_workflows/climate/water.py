@@ -1,7 +1,6 @@
 """Each climate in full, with the chosen set: its weather, its water budget, and what the review finds in it."""
 
 from collections.abc import Iterator
-from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -12,7 +11,7 @@ from headwater._ensemble.single_run import Simulation, simulate_in_full
 from headwater._results.glacier_years import each_glacier
 from headwater._results.run_outputs import findings_of
 from headwater._results.trend_review import review_trend
-from headwater._runtime.result_table import ResultTable
+from headwater._runtime.result_table import ResultTable, stacked
 from headwater._workflows.climate.case import Case, Run
 from headwater._workflows.climate.futures import observed_weather
 from headwater._workflows.climate.melt_season import LABELS, MeltSeasons
@@ -76,10 +75,7 @@ class WaterTables:
             findings += _review_cover(case, run, budget, today)
 
     def tables(self) -> dict[str, ResultTable]:
-        glaciers = [each.frame for each in self._glaciers]
-        tables = (
-            {"glaciers": replace(self._glaciers[0], frame=pd.concat(glaciers, ignore_index=True))} if glaciers else {}
-        )
+        tables = {"glaciers": stacked(self._glaciers)} if self._glaciers else {}
         return tables | {
             "weather": ResultTable(_with_means(pd.DataFrame(self._weather), ["month"]), LABELS | _WEATHER),
             "water_budget": ResultTable(_with_means(pd.DataFrame(self._budgets), []), LABELS | _BUDGET),

@@ -8,9 +8,9 @@ import numpy as np
 from headwater._workflows.transfer.donors import Donor
 from headwater._workflows.transfer.likeness import Basin, common_steps, least_distance_km, storm_correlation
 from headwater_core.base.diagnostics import InputError, show, suggest
-from headwater_core.base.typing import Flags, Floats
+from headwater_core.base.typing import Floats
 from headwater_core.inputs.bands import Bands
-from headwater_core.places.outline import points_inside
+from headwater_core.places.outline import lie_inside, points_inside
 
 NONE = "none"
 SAME = "it is the basin itself."
@@ -63,27 +63,17 @@ def relation(one: Basin, other: Basin) -> str | None:
     is_near = least_distance_km(one, other) <= _REACH * np.sqrt(outer.total_area) + _ROUNDING_KM
     own, others = small.data.config.place, large.data.config.place
     if own.outline and others.outline:
-        is_within = _inside(others.outline, *points_inside(own.outline, 40)).mean() > _SHARED_AREA
+        is_within = lie_inside(others.outline, *points_inside(own.outline, 40)).mean() > _SHARED_AREA
         return (SAME if is_same else MAPPED) if is_within else None
     if is_same and is_near:
         return SAME
     for first, second in ((own, others), (others, own)):
-        if first.point and second.outline and _inside(second.outline, *np.array(first.point)[:, None]).all():
+        if first.point and second.outline and lie_inside(second.outline, *np.array(first.point)[:, None]).all():
             return MAPPED
     if (own.point and others.outline) or not is_near:
         return None
     could_be = storm_correlation(one, other) >= _LEAST_CORRELATION and _fits_in(inner, outer)
     return GUESSED if could_be and not _has_more_flow(small, large) else None
-
-
-def _inside(outline: tuple[Floats, ...], latitudes: Floats, longitudes: Floats) -> Flags:
-    from matplotlib.path import Path  # it is slow to import
-
-    def turned(east: Floats, north: Floats) -> Floats:
-        return np.column_stack([(east - outline[0][0, 0] + 180) % 360, north])
-
-    points = turned(longitudes, latitudes)
-    return np.asarray(sum(Path(turned(*ring.T)).contains_points(points).astype(int) for ring in outline) % 2 == 1)
 
 
 def _fits_in(inner: Bands, outer: Bands) -> bool:
