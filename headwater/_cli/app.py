@@ -10,7 +10,7 @@ from collections.abc import Callable
 from typing import Annotated, Any
 
 import typer
-from typer.core import TyperCommand
+from typer.core import TyperCommand, TyperGroup
 
 import headwater
 from headwater._cli import terminal
@@ -21,24 +21,35 @@ from headwater_core.base.diagnostics import ClusterError, ExternalError
 BAD_INPUT = 2
 _OBJECTS_BETWEEN_COLLECTIONS = 100_000  # at Python's 700, searching the libraries' objects takes a tenth of a run
 _GROUPS: dict[str, tuple[Callable[..., None], ...]] = {
-    "Start, check and debug": (preparing.demo, preparing.example, preparing.check, preparing.trace),
-    "Simulate and calibrate": (
-        modelling.run,
-        modelling.calibrate,
-        modelling.glue,
-        modelling.strategies,
-        modelling.sensitivity,
-        modelling.attribute,
-    ),
-    "Forecast": (forecasting.forecast, forecasting.hindcast),
-    "Climate change": (climate.bias_correct, climate.select_models, climate.project),
-    "Inputs from maps": (maps.outline, maps.bands, maps.snow_cover),
-    "Many basins": (basins.batch, basins.transfer, basins.ngen),
+    "Start here": (preparing.demo, preparing.example, preparing.check),
+    "How much water comes?": (modelling.calibrate, basins.transfer, modelling.run),
+    "Where does it come from?": (modelling.attribute,),
+    "What comes next season?": (forecasting.forecast, forecasting.hindcast),
+    "What comes in a warmer climate?": (climate.project, climate.bias_correct, climate.select_models),
+    "Make inputs from maps": (maps.outline, maps.bands, maps.snow_cover),
+    "Look into the model": (modelling.glue, modelling.strategies, modelling.sensitivity, preparing.trace),
+    "Run many basins": (basins.batch, basins.ngen),
 }
+
+
+def _without_types_of_flags(options: list[Any]) -> list[Any]:
+    """The help would show `--quiet <bool>`, as if it took a value."""
+    for option in options:
+        if getattr(option, "is_flag", False):
+            option.metavar = ""
+    return options
+
+
+class _Group(TyperGroup):
+    def get_params(self, ctx: Any) -> list[Any]:
+        return _without_types_of_flags(super().get_params(ctx))
 
 
 class _Command(TyperCommand):
     """It refuses a second value for an option that takes one. The parser would keep the last in silence."""
+
+    def get_params(self, ctx: Any) -> list[Any]:
+        return _without_types_of_flags(super().get_params(ctx))
 
     def parse_args(self, ctx: Any, args: list[str]) -> list[str]:
         given: list[Any] = self.make_parser(ctx).parse_args(list(args))[2]
@@ -51,7 +62,7 @@ class _Command(TyperCommand):
         return super().parse_args(ctx, args)
 
 
-app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
+app = typer.Typer(cls=_Group, no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
 for _group, _commands in _GROUPS.items():
     for _command in _commands:
         app.command(cls=_Command, rich_help_panel=_group)(_command)
@@ -67,7 +78,12 @@ def _print_version(wanted: bool) -> None:
 def _options(
     version: Annotated[bool, typer.Option("--version", help="Print the version.", callback=_print_version)] = False,
 ) -> None:
-    """Snow and glacier hydrology for mountain rivers. Start with `headwater demo`."""
+    """Snow and glacier hydrology for mountain rivers. To see what it does, run `headwater demo`.
+
+    For your own basin, fill an `example` with your tables, `check` it, and `calibrate` it.
+
+    Then give that result as --sets to `attribute`, `forecast` or `project`.
+    """
 
 
 def main() -> None:

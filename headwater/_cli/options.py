@@ -1,26 +1,21 @@
-"""The arguments and options that several commands share."""
+"""The arguments and options that several commands share. Each means the same in all of them."""
 
+from functools import partial
 from pathlib import Path
 from typing import Annotated
 
 import typer
 
+# These stand apart in the help, so that a command's own options come first.
+output_option = partial(typer.Option, rich_help_panel="Output")
+computing_option = partial(typer.Option, rich_help_panel="Computing")
+
 StudyFile = Annotated[Path, typer.Argument(metavar="STUDY", help="The study's YAML file.", show_default=False)]
-Out = Annotated[Path | None, typer.Option(help="The folder for the results.", show_default="./headwater-COMMAND")]
-Seed = Annotated[
-    int | None,
-    typer.Option(help="The seed of the random numbers. One seed gives one result.", show_default="the study's"),
-]
-Threads = Annotated[
-    int | None, typer.Option(help="How many processor cores to use. Results do not depend on it.", show_default="all")
-]
-AllowExternal = Annotated[
-    bool, typer.Option("--allow-external", help="Allow the study to run the code that it names under `external`.")
-]
 Sets = Annotated[
     Path | None,
     typer.Option(
-        help="Use the parameter sets in this folder of calibrate, glue, strategies or transfer.",
+        metavar="FOLDER",
+        help="Use the parameter sets in this result of calibrate, transfer, glue or strategies.",
         show_default="the study's parameters",
     ),
 ]
@@ -32,12 +27,30 @@ IssueDate = Annotated[
         show_default="the study's, or the day after the weather ends",
     ),
 ]
-Scheduler = Annotated[
-    str | None, typer.Option(metavar="ADDRESS", help="Run on the Dask cluster whose scheduler has this address.")
+
+Out = Annotated[
+    Path | None,
+    output_option(metavar="FOLDER", help="The folder for the results.", show_default="./headwater-COMMAND"),
 ]
-Resume = Annotated[bool, typer.Option("--resume", help="Continue the work that an interrupted run left in --out.")]
-Quiet = Annotated[bool, typer.Option("--quiet", help="Print only warnings and errors.")]
-NoReport = Annotated[bool, typer.Option("--no-report", help="Save the summary and the tables, and draw no report.")]
+Quiet = Annotated[bool, output_option("--quiet", help="Print only warnings and errors.")]
+NoReport = Annotated[bool, output_option("--no-report", help="Save the summary and the tables, and draw no report.")]
 Figures = Annotated[
-    str | None, typer.Option(metavar="svg|pdf|png", help="Also save each figure as a file, in the subfolder `figures`.")
+    str | None,
+    output_option(metavar="svg|pdf|png", help="Also save each figure as a file, in the subfolder `figures`."),
 ]
+
+Seed = Annotated[
+    int | None,
+    computing_option(help="The seed of the random numbers. One seed gives one result.", show_default="the study's"),
+]
+Threads = Annotated[
+    int | None,
+    computing_option(help="How many processor cores to use. Results do not depend on it.", show_default="all"),
+]
+AllowExternal = Annotated[
+    bool, computing_option("--allow-external", help="Allow the study to run the code that it names under `external`.")
+]
+Scheduler = Annotated[
+    str | None, computing_option(metavar="ADDRESS", help="Run on the Dask cluster whose scheduler has this address.")
+]
+Resume = Annotated[bool, computing_option("--resume", help="Continue the work that an interrupted run left in --out.")]

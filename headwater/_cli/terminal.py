@@ -31,13 +31,18 @@ def say_warnings(warnings: Iterable[str]) -> None:
         say(f"Warning: {warning}", "yellow", stderr=True)
 
 
+def say_finding(summary: Summary) -> None:
+    from headwater._report.text_summary import opening  # `--help` should not wait for numba
+
+    say(opening(summary, _width()))
+
+
 def say_summary(summary: Summary, with_finding: bool = True) -> None:
     from headwater._report.tables.headline import headline_tables  # `--help` should not wait for numba
-    from headwater._report.text_summary import opening
 
     say(summary["name"], "bold")
     if with_finding:
-        say(opening(summary, _width()))
+        say_finding(summary)
     elif summary["synthetic"]:
         say("The data are synthetic.")
     say_tables(headline_tables(summary))

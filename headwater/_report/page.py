@@ -80,9 +80,10 @@ def render_for_notebook(summary: Summary, figure_names: Sequence[str]) -> str:
     )
 
 
-def render_index(title: str, links: Mapping[str, str]) -> str:
-    """A page of links to the reports of synthetic examples."""
-    return _TEMPLATES.get_template("index.html").render(title=title, links=links, chart=None)
+def render_index(title: str, reports: Sequence[tuple[str, str, Summary]]) -> str:
+    """A page of what synthetic examples found. Each report is given by its question, its address and its summary."""
+    entries = [(question, address, summary, finding(summary)) for question, address, summary in reports]
+    return _TEMPLATES.get_template("index.html").render(title=title, reports=entries, chart=None)
 
 
 def _opening(summary: Summary) -> dict[str, Any]:

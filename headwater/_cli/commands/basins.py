@@ -1,4 +1,4 @@
-"""The commands for many basins."""
+"""The commands that take many basins."""
 
 from pathlib import Path
 from typing import Annotated
@@ -20,6 +20,7 @@ from headwater._cli.options import (
     Seed,
     StudyFile,
     Threads,
+    output_option,
 )
 
 
@@ -41,21 +42,20 @@ def batch(
     sets: Annotated[
         Path | None,
         typer.Option(
+            metavar="FOLDER",
             help="Use each basin's parameter sets in this folder of an earlier batch.",
             show_default="the studies' parameters",
         ),
     ] = None,
     date: IssueDate = None,
     seed: Seed = None,
-    threads: Annotated[
-        int | None, typer.Option(help="How many processor cores to spread the basins over.", show_default="all")
-    ] = None,
+    threads: Threads = None,
     quiet: Quiet = False,
     allow_external: AllowExternal = False,
     scheduler: Scheduler = None,
     resume: Resume = False,
     no_report: Annotated[
-        bool, typer.Option("--no-report", help="Draw only the report that compares the basins.")
+        bool, output_option("--no-report", help="Draw only the report that compares the basins.")
     ] = False,
     figures: Figures = None,
 ) -> None:
@@ -87,7 +87,11 @@ def transfer(
     study: StudyFile,
     donors: Annotated[
         Path | None,
-        typer.Option(help="The folder of a `batch calibrate` of gauged basins.", show_default="none: use the priors"),
+        typer.Option(
+            metavar="FOLDER",
+            help="The result of a `batch calibrate` of gauged basins.",
+            show_default="none: use the priors",
+        ),
     ] = None,
     nested: Annotated[
         list[str] | None,
@@ -101,11 +105,12 @@ def transfer(
     seed: Seed = None,
     threads: Threads = None,
     quiet: Quiet = False,
+    allow_external: AllowExternal = False,
     no_report: NoReport = False,
     figures: Figures = None,
 ) -> None:
-    """Simulate a basin without a gauge, with the parameter sets of similar calibrated basins."""
-    Invocation(study, Output.of("transfer", out, quiet, no_report, figures)).run(
+    """Without a gauge: simulate the flow with the parameter sets of similar calibrated basins."""
+    Invocation(study, Output.of("transfer", out, quiet, no_report, figures), allow_external).run(
         headwater.transfer, donors=donors, nested=nested or (), seed=seed, threads=threads, quiet=quiet
     )
 

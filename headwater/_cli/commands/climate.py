@@ -8,6 +8,7 @@ import typer
 import headwater
 from headwater._cli.invocation import Invocation, Output
 from headwater._cli.options import (
+    AllowExternal,
     Figures,
     NoReport,
     Out,
@@ -62,6 +63,7 @@ def bias_correct(
     ] = None,
     out: Out = None,
     quiet: Quiet = False,
+    allow_external: AllowExternal = False,
     no_report: NoReport = False,
     figures: Figures = None,
 ) -> None:
@@ -73,7 +75,7 @@ def bias_correct(
     if chosen and not model:
         raise headwater.InputError("--select is for --model. In a study, write `select` in the file's entry.")
     result = headwater.bias_correct(
-        headwater.load(study, quiet=quiet) if study else None,
+        headwater.load(study, allow_external=allow_external, quiet=quiet) if study else None,
         observed=observed,
         model=[{"file": file, "select": chosen} for file in model] if model and chosen else model,
         reference=reference,
@@ -94,11 +96,12 @@ def select_models(
     out: Out = None,
     seed: Seed = None,
     quiet: Quiet = False,
+    allow_external: AllowExternal = False,
     no_report: NoReport = False,
     figures: Figures = None,
 ) -> None:
     """Select a few climate models that represent all those of the study."""
-    Invocation(study, Output.of("select-models", out, quiet, no_report, figures)).run(
+    Invocation(study, Output.of("select-models", out, quiet, no_report, figures), allow_external).run(
         headwater.select_models, seed=seed
     )
 
@@ -117,13 +120,14 @@ def project(
     seed: Seed = None,
     threads: Threads = None,
     quiet: Quiet = False,
+    allow_external: AllowExternal = False,
     scheduler: Scheduler = None,
     resume: Resume = False,
     no_report: NoReport = False,
     figures: Figures = None,
 ) -> None:
-    """Project runoff under the study's climate scenarios, or under a simple change."""
-    Invocation(study, Output.of("project", out, quiet, no_report, figures)).run_resumable(
+    """Project runoff and glaciers under the study's climate scenarios, or under a simple change."""
+    Invocation(study, Output.of("project", out, quiet, no_report, figures), allow_external).run_resumable(
         headwater.project,
         sets=sets,
         temperature_c=temperature,

@@ -8,6 +8,7 @@ import typer
 import headwater
 from headwater._cli.invocation import Invocation, Output
 from headwater._cli.options import (
+    AllowExternal,
     Figures,
     IssueDate,
     NoReport,
@@ -30,6 +31,7 @@ def forecast(
     state: Annotated[
         Path | None,
         typer.Option(
+            metavar="FOLDER",
             help="Go on from the state in this earlier forecast's folder. The result is the same without.",
             show_default="any in --out",
         ),
@@ -37,6 +39,7 @@ def forecast(
     seed: Seed = None,
     threads: Threads = None,
     quiet: Quiet = False,
+    allow_external: AllowExternal = False,
     no_report: NoReport = False,
     figures: Figures = None,
 ) -> None:
@@ -44,7 +47,7 @@ def forecast(
     from headwater._workflows.forecast.history import with_state  # `--help` should not wait for it
 
     output = Output.of("forecast", out, quiet, no_report, figures)
-    Invocation(study, output).run(
+    Invocation(study, output, allow_external).run(
         headwater.forecast,
         sets=sets,
         date=date,
@@ -62,12 +65,13 @@ def hindcast(
     seed: Seed = None,
     threads: Threads = None,
     quiet: Quiet = False,
+    allow_external: AllowExternal = False,
     scheduler: Scheduler = None,
     resume: Resume = False,
     no_report: NoReport = False,
     figures: Figures = None,
 ) -> None:
     """Make the same forecasts for past dates, and score them against what came."""
-    Invocation(study, Output.of("hindcast", out, quiet, no_report, figures)).run_resumable(
+    Invocation(study, Output.of("hindcast", out, quiet, no_report, figures), allow_external).run_resumable(
         headwater.hindcast, sets=sets, seed=seed, threads=threads, scheduler=scheduler, resume=resume
     )

@@ -42,7 +42,10 @@ def outline(
     no_report: NoReport = False,
     figures: Figures = None,
 ) -> None:
-    """Make basin.geojson from a DEM and the place of the gauge, or sub_basins.geojson from a table of points."""
+    """Find a basin's outline, from a DEM and the place of its gauge.
+
+    It writes basin.geojson or, from a table of points, sub_basins.geojson.
+    """
     output = Output.of("outline", out, quiet, no_report, figures)
     result = headwater.outline(dem, latitude=latitude, longitude=longitude, points=points, reach_m=reach, area_km2=area)
     output.present(result)
@@ -73,9 +76,9 @@ def bands(
     no_report: NoReport = False,
     figures: Figures = None,
 ) -> None:
-    """Make bands.csv from a DEM and the basin's outline, and glacier_bands.csv from those of its glaciers.
+    """Make elevation bands, from a DEM and the outlines of the basin and its glaciers.
 
-    With sub_basins.geojson as the outline, make them for each sub-basin, and network.yaml.
+    It writes bands.csv and glacier_bands.csv. From sub_basins.geojson, it writes them for each, and network.yaml.
     """
     output = Output.of("bands", out, quiet, no_report, figures)
     try:
@@ -112,7 +115,7 @@ def snow_cover(
     no_report: NoReport = False,
     figures: Figures = None,
 ) -> None:
-    """Make snow_cover.csv from a folder of MODIS or VIIRS images."""
+    """Make each band's snow cover, from a folder of MODIS or VIIRS images."""
     output = Output.of("snow-cover", out, quiet, no_report, figures)
     result = headwater.snow_cover(
         images,

@@ -6,6 +6,7 @@ from typing import Annotated
 import typer
 
 import headwater
+from headwater._cli import terminal
 from headwater._cli.invocation import Invocation, Output
 from headwater._cli.options import (
     AllowExternal,
@@ -32,7 +33,7 @@ def run(
     no_report: NoReport = False,
     figures: Figures = None,
 ) -> None:
-    """Simulate a study once, with its own parameters."""
+    """Simulate once, with the parameters in the study's file, such as calibrated.yaml."""
     Invocation(study, Output.of("run", out, quiet, no_report, figures), allow_external).run(headwater.run)
 
 
@@ -48,9 +49,11 @@ def calibrate(
     no_report: NoReport = False,
     figures: Figures = None,
 ) -> None:
-    """Find the best parameters and a sample of plausible ones, and give a 95 % prediction interval."""
+    """With a gauge: find the best and the plausible parameters, and a 95 % prediction interval."""
     invocation = Invocation(study, Output.of("calibrate", out, quiet, no_report, figures), allow_external)
     invocation.run_resumable(headwater.calibrate, seed=seed, threads=threads, scheduler=scheduler, resume=resume)
+    if not quiet:
+        terminal.say(f"Next: give `--sets {invocation.output.folder}` to attribute, forecast or project.")
 
 
 def glue(
@@ -63,12 +66,12 @@ def glue(
     scheduler: Scheduler = None,
     resume: Resume = False,
     around: Annotated[
-        Path | None, typer.Option(help="Sample near the calibrated parameters in this folder of `calibrate`.")
+        Path | None, typer.Option(metavar="FOLDER", help="Sample near the parameters in this result of calibrate.")
     ] = None,
     no_report: NoReport = False,
     figures: Figures = None,
 ) -> None:
-    """Sample parameters, keep the behavioural sets, and give their 95 % interval."""
+    """Run GLUE: sample parameters, keep the behavioural sets, and give their 95 % interval."""
     result = Invocation(study, Output.of("glue", out, quiet, no_report, figures), allow_external).run_resumable(
         headwater.glue, around=around, seed=seed, threads=threads, scheduler=scheduler, resume=resume
     )

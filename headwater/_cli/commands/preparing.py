@@ -13,25 +13,27 @@ from headwater._cli.invocation import Output
 from headwater._cli.options import (
     AllowExternal,
     Figures,
+    Out,
     Quiet,
     Seed,
     StudyFile,
     Threads,
+    output_option,
 )
 from headwater_core.base.diagnostics import plural
 
 
 def demo(
-    out: Annotated[Path, typer.Option(help="The folder for the results.")] = Path("headwater-demo"),
+    out: Out = None,
     seed: Seed = None,
     threads: Threads = None,
     quiet: Quiet = False,
 ) -> None:
-    """Run GLUE, an attribution and a forecast on the built-in examples, whose data are synthetic."""
+    """Calibrate, attribute, forecast and project a synthetic basin, and run two examples of GLUE."""
     from headwater._cli.demo import run_demo
 
     with terminal.announcing_compilation(quiet):
-        index = run_demo(out, seed, threads, quiet)
+        index = run_demo(out or Path("headwater-demo"), seed, threads, quiet)
     if not quiet:
         terminal.say(f"\nOpen {index} in a browser.", "bold")
 
@@ -41,10 +43,12 @@ def example(
         str,
         typer.Argument(
             metavar="NAME",
-            help="Synthetic: mountain, yurungkash, kumalak or yarkant. Real: durance or gletsch. Empty: template.",
+            help="Start with mountain, which is synthetic, or with template, which is empty. The Tarim's are synthetic"
+            " too: yurungkash (SRM), kumalak (glacier and SIXPAR) and yarkant (HMS). Real ones are downloaded: gletsch"
+            " and durance.",
         ),
     ],
-    folder: Annotated[Path, typer.Argument(metavar="DIR", help="Where study.yaml and its data go.")],
+    folder: Annotated[Path, typer.Argument(metavar="FOLDER", help="Where study.yaml and its data go.")],
     quiet: Quiet = False,
 ) -> None:
     """Write a study and its tables, ready to edit."""
@@ -61,14 +65,16 @@ def example(
 
 def check(
     study: StudyFile,
-    out: Annotated[Path | None, typer.Option(help="A folder for a report with a plot of the inputs.")] = None,
+    out: Annotated[
+        Path | None, output_option(metavar="FOLDER", help="A folder for a report with a plot of the inputs.")
+    ] = None,
     quiet: Quiet = False,
     allow_external: AllowExternal = False,
     figures: Figures = None,
 ) -> None:
     """Read a study and its files, and list what was understood and every problem."""
     if figures and not out:
-        raise headwater.InputError("--figures needs a folder to write to. Add --out DIR.")
+        raise headwater.InputError("--figures needs a folder to write to. Add --out FOLDER.")
     output = Output.of("check", out, quiet, figures=figures) if out else None
     result = headwater.check(headwater.load(study, allow_external=allow_external, quiet=quiet))
     written = output.save(result) if output else []
@@ -84,7 +90,7 @@ def check(
         if out:
             terminal.say_written(out, written)
         else:
-            terminal.say("Add --out DIR for a plot of the inputs.")
+            terminal.say("Add --out FOLDER for a plot of the inputs.")
     terminal.say_warnings(result.summary["warnings"])
 
 
@@ -98,7 +104,7 @@ def trace(
     ] = None,
     node: Annotated[str | None, typer.Option(help="Show this node of a network.", show_default="the outlet")] = None,
     csv: Annotated[bool, typer.Option("--csv", help="Print CSV, at full precision.")] = False,
-    out: Annotated[Path | None, typer.Option(help="A folder for trace.csv and a report.")] = None,
+    out: Annotated[Path | None, output_option(metavar="FOLDER", help="A folder for trace.csv and a report.")] = None,
     pdb: Annotated[bool, typer.Option("--pdb", help="Stop in the debugger just before the first step shown.")] = False,
     quiet: Quiet = False,
     allow_external: AllowExternal = False,

@@ -1,5 +1,6 @@
 import pytest
 
+from headwater._report.plain_text import wrapped
 from headwater._report.tables.text_table import number
 
 
@@ -9,3 +10,7 @@ from headwater._report.tables.text_table import number
 )
 def test_numbers_have_no_negative_zero_and_no_positive_exponent(value, form, text):
     assert number(value, form) == text
+
+
+def test_a_line_does_not_end_between_a_number_and_its_per_cent_sign():
+    assert wrapped("It is 41 % rain.", 9) == "It is\n41 %\nrain."
