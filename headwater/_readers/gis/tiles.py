@@ -17,7 +17,6 @@ from headwater_core.base.diagnostics import InputError, listed
 from headwater_core.base.files import ReadLog
 from headwater_core.base.netcdf_lock import NETCDF_LOCK
 from headwater_core.maps.files import open_raster
-from headwater_core.places.outline import require_gis
 
 SUFFIXES = (".tif", ".tiff", ".hdf", ".h5")
 _SINUSOIDAL = "+proj=sinu +R=6371007.181 +units=m"
@@ -69,9 +68,14 @@ def _snow_layer(names: Any) -> str:
 
 @contextmanager
 def _hdf4(path: Path) -> Iterator[_Tile]:
-    require_gis(f"Reading {path.name}", ("pyhdf",))
-    from pyhdf.error import HDF4Error
-    from pyhdf.SD import SD
+    try:
+        from pyhdf.error import HDF4Error
+        from pyhdf.SD import SD
+    except ImportError:  # the extra `gis` leaves it out where it has no wheel
+        raise InputError(
+            f"Reading {path.name} needs the package pyhdf. Install it with pip or from conda-forge, or download the"
+            " images as GeoTIFF."
+        ) from None
 
     try:
         file = SD(str(path))

@@ -1,5 +1,6 @@
 import json
 import math
+import sys
 
 import netCDF4
 import numpy as np
@@ -321,7 +322,16 @@ def test_a_layer_that_only_its_description_names_is_refused(cover, tmp_path):
         cover({})
 
 
+def test_without_pyhdf_an_hdf4_file_is_refused_with_a_remedy(cover, tmp_path, monkeypatch):
+    monkeypatch.setitem(sys.modules, "pyhdf.SD", None)
+    (tmp_path / "images").mkdir()
+    (tmp_path / "images" / "MOD10A1.A2001003.hdf").write_bytes(b"\x0e\x03\x13\x01")
+    with pytest.raises(headwater.InputError, match=r"needs the package pyhdf.*GeoTIFF"):
+        cover({})
+
+
 def test_nsidcs_own_files(cover, tmp_path):
+    pytest.importorskip("pyhdf")
     from pyhdf.SD import SD, SDC
 
     x, y = pyproj.Transformer.from_crs(EQUAL_AREA, SINUSOIDAL, always_xy=True).transform(X + 500, Y - 500)
