@@ -166,7 +166,7 @@ def _with_earlier_snow(data: StudyData, members: Members, days: int) -> tuple[St
         seasonal = first.kernel_inputs.parameters[name]
         seasons = zip(seasonal.starts, seasonal.values, strict=True)
         earlier[name] = Seasonal.from_days({(start - days) % YEAR_DAYS: value for start, value in seasons})
-    shifted, columns = {f"{first.id}.{name}" for name in names}, {}
+    shifted, columns = {f"{owner}.{name}" for owner in (first.spec.name, first.id) for name in names}, {}
     for column, values in members.columns.items():
         name, day = split_column(column)
         stays = day is None or name not in shifted

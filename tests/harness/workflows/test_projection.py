@@ -90,6 +90,19 @@ def test_c_snow_can_come_thirty_days_earlier(tmp_path):
     assert list(medians(project(study, temperature_c=0), "annual_m3s").values()) == pytest.approx([expected])
 
 
+@pytest.mark.filterwarnings("ignore::headwater.HeadwaterWarning")
+@pytest.mark.parametrize("changes", [{}, {"basin.bands": None, "network": {"valley": {"bands": "bands.csv"}}}])
+def test_a_saved_sets_c_snow_comes_earlier_too(tmp_path, changes):
+    glue = {"samples": 1, "nse_min": -1e6, "sub_periods": ["01-31", "06-30"]}
+    study = synthetic(tmp_path, "srm", ranges={"srm.c_snow": [0.1, 1]}, glue=glue, project={"shift_c_snow_days": 30})
+    study = headwater.load(study).replace(changes)
+    sets = headwater.glue(study, quiet=True)
+    spring, autumn = sets.members.loc[0, ["srm.c_snow.01-31", "srm.c_snow.06-30"]]
+    by_hand = headwater.run(study.replace({"srm.c_snow": {"01-01": spring, "05-31": autumn}}))
+    found = medians(headwater.project(study, sets=sets, temperature_c=0, quiet=True), "annual_m3s")
+    assert list(found.values()) == pytest.approx([by_hand.series["discharge_m3s"].mean()])
+
+
 def test_a_models_monthly_change_acts_like_the_same_simple_change(tmp_path):
     models = monthly_models(tmp_path / "models.csv", {"same": (0, 1), "warm": (2, 1.1)})
     scenarios = {"files": models, "simple": {"temperature_c": 2, "precip_percent": 10}}
