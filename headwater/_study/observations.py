@@ -23,10 +23,10 @@ def read_evidence(inputs: Inputs) -> Evidence:
     )
 
 
-def gauge_of(output: VariableRef, record: Discharge | None, inputs: Inputs, is_strict: bool) -> Gauge:
+def gauge_of(output: VariableRef, record: Discharge | None, observed: Floats, inputs: Inputs) -> Gauge:
     assert inputs.clock
     spans = record.spans(inputs.clock) if record else ObservedSpans()
-    return Gauge(output, observed_by_step(record, inputs, is_strict), spans, record=record)
+    return Gauge(output, observed, spans, record=record)
 
 
 def observed_by_step(record: Discharge | None, inputs: Inputs, is_strict: bool = True) -> Floats:

@@ -122,7 +122,7 @@ def _read_basin(config: StudyConfig, allow_external: bool) -> tuple[list[ModelSp
             root.diagnostics.warn(warning)
         strays, outlet = stray_water(network, root), network.nodes[-1:]
         refs = [node.ref(DISCHARGE_KEY) for node in outlet if DISCHARGE_KEY in node.variables]
-        gauges = [gauge_of(ref, inputs.discharge, inputs, is_strict=True) for ref in refs]
+        gauges = [gauge_of(ref, inputs.discharge, observed, inputs) for ref in refs]
         return _Basin(
             inputs, network, gauges, evidence, (), lambda: [e.warning(_totals(inputs, network, e)) for e in strays]
         )

@@ -4,7 +4,7 @@ import dataclasses
 from collections.abc import Iterator
 
 from headwater._study.assembly import NetworkBuilder
-from headwater._study.observations import gauge_of, read_evidence
+from headwater._study.observations import gauge_of, observed_by_step, read_evidence
 from headwater._study.river.areas import check_areas
 from headwater._study.river.site import NO_EVIDENCE, Evidence, Site
 from headwater._study.river.site_keys import site_config
@@ -223,6 +223,7 @@ class RiverReader:
             for kind in (kind for kind in self._kinds(draft) if kind in (*records, *always)):
                 key = load_spec(site.structure).observable.get(kind, kind) if site.structure else kind
                 ref = network[site.arrival].ref(DISCHARGE_KEY) if kind == INFLOW else last.ref(key)
-                gauge = gauge_of(ref, records.get(kind), site.river, is_strict=len(sites) == 1)
+                observed = observed_by_step(records.get(kind), site.river, is_strict=len(sites) == 1)
+                gauge = gauge_of(ref, records.get(kind), observed, site.river)
                 found.append(gauge._replace(site=site.name, kind=kind, is_fitted=is_fitted))
         return found
