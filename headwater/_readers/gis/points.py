@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from headwater._readers.node_names import name_faults
+from headwater._readers.nodes import name_faults
 from headwater_core.base.diagnostics import show
 from headwater_core.base.files import ReadLog
 from headwater_core.base.units import AREA

@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 import numpy as np
 import shapely
 
-from headwater._readers.node_names import name_faults
+from headwater._readers.nodes import loop_fault, name_faults
 from headwater_core.base.diagnostics import InputError, closest, listed, show
 from headwater_core.base.files import ReadLog
 from headwater_core.base.typing import Integers
@@ -66,11 +66,8 @@ def _link_faults(to: Mapping[str, str]) -> Iterator[str]:
         if below and below not in to:
             remedy = f"Did you mean {show(meant)}?" if (meant := closest(below, to)) else f"Correct its {_TO}."
             yield f"{show(name)} drains to {show(below)}, which is no sub-basin. {remedy}"
-        path = {name: None}
-        while below in to and below not in path:
-            path[below], below = None, to[below]
-        if below == name == min(path):
-            yield f"the water goes round in a loop: {' → '.join([*path, name])}. Correct the {_TO} of one of them."
+    if fault := loop_fault({name: [below] for name, below in to.items()}, _TO):
+        yield fault[1]
     if len(outlets := [name for name, below in to.items() if not below]) > 1:
         yield f"a network has one outlet, but {listed(map(show, outlets))} have no {_TO}. Give it for all but one."
 

@@ -1,10 +1,9 @@
 """The nodes under a study's `network`, and which drains to which."""
 
-import graphlib
 from collections.abc import Mapping
 from typing import NamedTuple
 
-from headwater._readers.node_names import name_faults
+from headwater._readers.nodes import loop_fault, name_faults
 from headwater_core.base.diagnostics import listed, show, suggest
 from headwater_core.component.spec import load_spec
 from headwater_core.config.registration import installed
@@ -77,16 +76,14 @@ def _branch(network: Section, name: str, config: StudyConfig) -> Branch:
 
 
 def _in_order(network: Section, branches: Mapping[str, Branch]) -> list[str]:
-    feeders: dict[str, list[str]] = {name: [] for name in branches}
-    for branch in branches.values():
-        for taker in filter(None, (branch.to, branch.diverts_to)):
-            feeders[taker].append(branch.name)
-    try:
-        graphlib.TopologicalSorter(feeders).prepare()
-    except graphlib.CycleError as error:
-        loop = error.args[1]
-        network.problem(loop[0], f"its water comes back to it in a loop: {' → '.join(loop)}. Correct a `to`.")
+    takers = {name: list(filter(None, (branch.to, branch.diverts_to))) for name, branch in branches.items()}
+    if fault := loop_fault(takers, "to"):
+        network.problem(*fault)
         return []
+    feeders: dict[str, list[str]] = {name: [] for name in branches}
+    for name, own in takers.items():
+        for taker in own:
+            feeders[taker].append(name)
     if len(outlets := [name for name, branch in branches.items() if not branch.to]) > 1:
         network.problem(
             outlets[0], f"there are {len(outlets)} outlets, with no `to`: {listed(outlets)}. Give all but one a `to`."

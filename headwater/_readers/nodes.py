@@ -1,7 +1,8 @@
-"""The names that the nodes of a network may have. Each also names a folder, and begins the names of parameters."""
+"""What the nodes of a network must keep to, in a study or in a map: usable names, and no loop."""
 
+import graphlib
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 
 from headwater_core.base.diagnostics import show
 
@@ -11,7 +12,7 @@ _LONGEST_NAME = 255  # bytes, since it names a folder
 
 
 def name_faults(names: Sequence[str]) -> Iterator[tuple[int, str]]:
-    """The position of each name that no node may have, with the reason."""
+    """The position of each unusable name, with the reason. A name is also a folder, and begins those of parameters."""
     first: dict[str, int] = {}
     for position, name in enumerate(names):
         if not name:
@@ -24,3 +25,13 @@ def name_faults(names: Sequence[str]) -> Iterator[tuple[int, str]]:
             yield position, f"{show(name)} has another meaning in a study. Choose another name."
         elif first.setdefault(name.casefold(), position) != position:
             yield position, f"the name {show(name)} is repeated. Names must differ by more than their case."
+
+
+def loop_fault(takers: Mapping[str, Iterable[str]], key: str) -> tuple[str, str] | None:
+    """A node that its own water reaches, with the message. `takers` are the nodes that each one's `key` names."""
+    try:
+        graphlib.TopologicalSorter(takers).prepare()
+    except graphlib.CycleError as error:
+        loop = error.args[1][::-1]
+        return loop[0], f"the water goes round in a loop: {' → '.join(loop)}. Correct the `{key}` of one of them."
+    return None
