@@ -31,7 +31,8 @@ TRAITS = {
 _STEPS = np.array([each.step for each in TRAITS.values()])
 _REMOTENESS_STEP = 0.2
 _MOST_STEPS_ALIKE = 2
-_LAPSE_RATE = 0.006  # K/m
+# In K/m. It only compares basins, so no study's own rate enters. The method's skill was measured with this value.
+_TRAIT_LAPSE_RATE = 0.006
 _FEWEST_COMMON_DAYS = 730
 _STORM_KM = 400.0
 _UNKNOWN_REMOTENESS = 0.5
@@ -49,7 +50,7 @@ class Basin:
         unknown, shares = np.full(len(days), np.nan), bands.area / bands.total_area
         precip, warmth = (data.forcing.values.get(name, unknown) for name in ("precip", "tmean"))
         reference = data.config.weather_elevation
-        cooling = _LAPSE_RATE * (bands.elevation - (bands.mean_elevation if reference is None else reference))
+        cooling = _TRAIT_LAPSE_RATE * (bands.elevation - (bands.mean_elevation if reference is None else reference))
         order = np.argsort(-cooling)
         frozen = np.append(0, shares[order].cumsum())[np.searchsorted(-cooling[order], -warmth)] + 0 * warmth
         total = precip @ days
