@@ -32,5 +32,6 @@ def set_up_without_gauge(data: StudyData) -> StudyData:
 def read_uncalibrated(path: Path, calibrated: Iterable[str], keys: Mapping[str, Any] | None = None) -> StudyData:
     """The study at `path`, with the defaults of the `calibrated` parameters. `keys` stand in for the file's."""
     own = moved(read_study_file(path).data if keys is None else keys, path)
-    observed = {"observed": {"discharge": (own.get("observed") or {}).get("discharge")}}
+    given = own.get("observed")
+    observed = {"observed": {"discharge": given.get("discharge") if isinstance(given, dict) else None}}
     return read_study(document_of(changed(own, dict.fromkeys([*_UNUSED, *calibrated]) | observed)), quiet=True)

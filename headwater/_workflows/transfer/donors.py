@@ -1,6 +1,7 @@
 """The calibrated basins of a batch, and those that cannot serve as donors."""
 
 import os
+from contextlib import suppress
 from dataclasses import dataclass, field
 from pathlib import Path
 
@@ -59,8 +60,6 @@ def read_batch(source: Result | str | os.PathLike[str], target: StudyData, quiet
                 _add(batch, home, row, target)
             except InputError as error:
                 batch.left_out[row["folder"]] = error.problems[0]
-            except DAMAGE as error:
-                batch.left_out[row["folder"]] = f"its result is missing or damaged ({error})."
             advance(1)
     if not batch.donors and not batch.poor:
         reasons = [f"{name}: {reason}" for name, reason in batch.left_out.items()]
@@ -90,20 +89,26 @@ def _add(batch: Batch, home: Path, row: Row, target: StudyData) -> None:
     name = row["folder"]
     if row.get("status") == "failed":
         raise InputError("its calibration failed.")
-    summary = read_summary(home / name)
-    batch.lineage |= {f"{key}/{name}": digest for key, digest in lineage(summary).items()}
-    if "calibrate" not in summary:
-        raise InputError(f"it is a result of `{summary['command']}`, and no calibration.")
-    if "network" in summary:
-        raise InputError("it is a network, whose set belongs to no one gauge.")
-    fitted = Members(1, {column: np.array([value]) for column, value in summary["calibrate"]["parameters"].items()})
+    try:  # only while the summary is read, since any later error is our own
+        summary = read_summary(home / name)
+        batch.lineage |= {f"{key}/{name}": digest for key, digest in lineage(summary).items()}
+        if "calibrate" not in summary:
+            raise InputError(f"it is a result of `{summary['command']}`, and no calibration.")
+        if "network" in summary:
+            raise InputError("it is a network, whose set belongs to no one gauge.")
+        values = {column: np.array([float(value)]) for column, value in summary["calibrate"]["parameters"].items()}
+        then, years = float(summary["scores"]["calibration"]["nse"]), list(summary["periods"]["calibration"])
+    except InputError:
+        raise
+    except DAMAGE as error:
+        raise InputError(f"its result is missing or damaged ({error}).") from None
+    fitted = Members(1, values)
     data = _study_of(home / name, row, summary, [split_column(column)[0] for column in fitted.columns])
     if _model(data) != _model(target):
         raise InputError(f"its model is {_model(data)}, and this study's is {_model(target)}.")
     # This finds changed files and changed code alike, and lets a record grow.
-    then = summary["scores"]["calibration"]["nse"]
-    years = np.isin(data.periods.water_year, summary["periods"]["calibration"]) & data.periods.eligible
-    now = Evaluator(data, {"calibration": years})(fitted, Workers(1)).get("nse", [np.nan])[0]
+    steps = np.isin(data.periods.water_year, years) & data.periods.eligible
+    now = Evaluator(data, {"calibration": steps})(fitted, Workers(1)).get("nse", [np.nan])[0]
     if not abs(now - then) <= _SAME_NSE:
         raise InputError(
             f"its set now has an NSE of {now:.2f}, and had {then:.2f}: its files or the model have changed. Calibrate"
@@ -120,12 +125,12 @@ def _study_of(folder: Path, row: Row, summary: Summary, calibrated: list[str]) -
         return read_uncalibrated(folder / CALIBRATED_FILE, calibrated)
     except InputError as error:
         problem = error.problems[0]
-    try:  # a batch that was moved alone has its files where its studies once were
-        return read_uncalibrated(Path(row["study"]), calibrated, summary["study"])
-    except (InputError, KeyError):
-        raise InputError(
-            f"its study cannot be read. Put its files back, or mend the paths in {folder / CALIBRATED_FILE}. {problem}"
-        ) from None
+    if "study" in row:  # a batch that was moved alone has its files where its studies once were
+        with suppress(InputError):
+            return read_uncalibrated(Path(row["study"]), calibrated, summary["study"])
+    raise InputError(
+        f"its study cannot be read. Put its files back, or mend the paths in {folder / CALIBRATED_FILE}. {problem}"
+    )
 
 
 def _model(data: StudyData) -> str:

@@ -249,6 +249,13 @@ def test_a_batch_that_moved_or_lost_its_files(home, result, tmp_path):
 
 
 @pytest.mark.slow
+def test_our_own_error_is_not_blamed_on_a_donor(home, monkeypatch):
+    monkeypatch.setattr("headwater._workflows.transfer.donors.set_of", lambda data, _: data.no_such_field)
+    with pytest.raises(AttributeError, match="no_such_field"):
+        headwater.transfer(_target(), donors=home / "all", quiet=True)
+
+
+@pytest.mark.slow
 def test_a_poor_donor_leaves_the_priors(tmp_path):
     study = synthetic(tmp_path / "poor", "mountain", 2, ranges={"glacier.precip_factor": [4, 5]})
     edit(study, calibrate={"evaluations": 20, "sets": 0})
