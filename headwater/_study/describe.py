@@ -27,7 +27,7 @@ def describe(data: StudyData) -> list[str]:
     ice = f", {bands.glacier_area.sum():,.4g} km² of it glacier" if bands.glacier_area.any() else ""
     low, high = bands.elevation.min(), bands.elevation.max()
     heights = f"at {low:g}" if low == high else f"from {low:g} to {high:g}"
-    chain = next(iter(data.network.sub_basins.values()), ())
+    chain = data.network.chain
     lines = [
         *([f"Model: {', then '.join(node.spec.title for node in chain)}."] if chain else []),
         f"Run: {len(clock):,} {clock.step}s from {clock.start} to {clock.end}{warm_up}.",

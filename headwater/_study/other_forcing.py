@@ -45,7 +45,7 @@ def read_other_forcing(data: StudyData, entry: Any, needed: Clock, last: np.date
         )
     end = first_of_month(weather.span[1] + DAY) - DAY if needed.step == "month" else weather.span[1]
     clock = replace(needed, end=max(needed.end, min(last, end)))
-    names = {name for node in data.network for name in node.kernel_inputs.weather_names}
+    names = data.network.weather_names
     for name in sorted(names):
         weather.require(weather.columns_for(name), clock)
     _check_alike(weather, data, own, names, diagnostics)

@@ -75,13 +75,26 @@ class Network:
     @cached_property
     def area(self) -> float:
         """In km². Totals are depths over it."""
-        areas = [chain[0].bands.total_area for chain in self.sub_basins.values()]
-        return math.fsum(areas) or self.outlet.bands.total_area
+        return math.fsum(top.bands.total_area for top in self.tops) or self.outlet.bands.total_area
+
+    @property
+    def chain(self) -> list[Node]:
+        """The first sub-basin's, if there is one. All others have the same components."""
+        return next(iter(self.sub_basins.values()), [])
+
+    @property
+    def tops(self) -> list[Node]:
+        """In each sub-basin, the node that reads the weather, and holds any snow and ice."""
+        return [chain[0] for chain in self.sub_basins.values()]
 
     @property
     def top(self) -> Node:
-        """The node that reads the weather, and holds any snow and ice, in the first sub-basin."""
-        return next(iter(self.sub_basins.values()), self.nodes)[0]
+        """The first of the `tops` or, with no sub-basin, of the nodes."""
+        return (self.chain or self.nodes)[0]
+
+    @property
+    def weather_names(self) -> set[str]:
+        return {name for node in self for name in node.kernel_inputs.weather_names}
 
     def size_of(self, ref: VariableRef) -> int:
         return 1 if ref.parts else self[ref.node].size_of(ref.variable)
@@ -89,8 +102,7 @@ class Network:
     @property
     def owners(self) -> list[ModelSpec]:
         """Under each name by which a set may give a parameter: its component's, and those of a network's nodes."""
-        shared = [node.spec for node in next(iter(self.sub_basins.values()), [])]
-        return [*shared, *(node.spec.named(node.id) for node in self if node.site)]
+        return [*(node.spec for node in self.chain), *(node.spec.named(node.id) for node in self if node.site)]
 
     def taking(self, owner: str, parameter: str) -> list[Node]:
         """The nodes that a column `owner.parameter` is for."""

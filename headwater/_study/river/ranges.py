@@ -17,7 +17,7 @@ def with_own_ranges(
     """A freed parameter has the shared one's range and prior. No shared column reaches a parameter with its own."""
     written, found = config.root.section("ranges"), {each.name: each for each in ranges}
     uses_defaults = written.flag(KEEP_DEFAULTS) or not written.data.keys() - {KEEP_DEFAULTS}
-    chain = [node.spec for node in next(iter(network.sub_basins.values()), [])]
+    chain = [node.spec for node in network.chain]
     shared = {each.name: each for each in default_ranges(config, chain, network.clock.step)} | found
     by_site: dict[str, dict[str, tuple[Node, Range]]] = {}
     for node in network:

@@ -31,7 +31,7 @@ def held(data: StudyData, calendar: Calendar, drivers: Collection[str]) -> tuple
     Returns the changed study, and warnings.
     """
     warnings: list[str] = []
-    nodes = [_held(chain[0], calendar, drivers, warnings) for chain in data.network.sub_basins.values()]
+    nodes = [_held(top, calendar, drivers, warnings) for top in data.network.tops]
     return dataclasses.replace(data, network=data.network.with_nodes(*nodes)), warnings
 
 

@@ -52,7 +52,7 @@ def annual_totals(
     columns, terms = result_columns(data.network), budget_terms(data) if full else []
     wanted = columns if full else {name: columns[name] for name in ("runoff_mm", *_STATES) if name in columns}
     if full and SNOWFALL.key in data.network.top.variables:
-        snowfall = [chain[0].ref(SNOWFALL.key) for chain in data.network.sub_basins.values()]
+        snowfall = [top.ref(SNOWFALL.key) for top in data.network.tops]
         wanted = wanted | {"snowfall_mm": total_of(data.network, snowfall)}
     refs = list(dict.fromkeys([*wanted.values(), *terms]))
     engine = Engine(data.network, members, refs, detail=Detail.OUTPUTS if full else Detail.AS_NEEDED)

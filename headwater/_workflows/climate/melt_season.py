@@ -89,7 +89,7 @@ def _cover(run: Run) -> Floats | None:
     data = run.data
     if run.cover:
         return np.asarray(data.forcing["snow_cover"] @ data.bands.area / data.bands.total_area)
-    tops = [chain[0] for chain in data.network.sub_basins.values()]
+    tops = data.network.tops
     refs = [top.ref(each.key) for top in tops for each in top.having(Role.OUTPUT) if each.name == SNOW_COVER]
     if not refs or data.bands.raster:  # a raster's series would not fit in memory
         return None

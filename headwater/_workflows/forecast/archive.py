@@ -53,7 +53,7 @@ class Archive:
             first, last = last_of_month(first - DAY) + DAY, first_of_month(last + DAY) - DAY
         self.clock, self.file_name = Clock(min(first, data.clock.start), last, step), weather.file_name
         self.forcing = replace(data.inputs, clock=self.clock, snow_cover=None).forcing
-        names = {name for node in data.network for name in node.kernel_inputs.weather_names}
+        names = data.network.weather_names
         self.columns = list(dict.fromkeys(each for name in sorted(names) for each in weather.columns_for(name)))
         self._is_gap = np.asarray(np.isnan([self.forcing[name] for name in names]).any(axis=0))
         weathers = dict.fromkeys(

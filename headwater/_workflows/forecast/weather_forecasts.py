@@ -25,7 +25,7 @@ _BY_ITSELF = {"pet": "Potential evaporation", "snow_cover": "Snow cover"}
 
 class WeatherForecasts:
     def __init__(self, data: StudyData, archive: Archive) -> None:
-        self._names = {name for node in data.network for name in node.kernel_inputs.weather_names}
+        self._names = data.network.weather_names
         self._names |= {"snow_cover"} if archive.cover else set()
         uses_temperature, step = bool(self._names.intersection(TEMPERATURES)), archive.clock.step
         self._where, self._elevation = data.where("forecast", "weather"), data.config.weather_elevation

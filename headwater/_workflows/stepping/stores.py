@@ -29,7 +29,7 @@ class Stores:
             dimension = node.at_site(node.bands.noun)
             self._axes[dimension] = dimension, np.arange(1, len(node.bands) + 1)
             self._axes[node.at_site("elevation_m")] = dimension, node.bands.elevation
-        self._iced = [(chain[0], ice) for chain in network.sub_basins.values() if (ice := chain[0].kernel_inputs.ice)]
+        self._iced = [(top, ice) for top in network.tops if (ice := top.kernel_inputs.ice)]
 
     def _cells(self, ref: VariableRef) -> dict[str, int]:
         """The dimensions after `member`."""
