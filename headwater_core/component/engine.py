@@ -15,6 +15,7 @@ from headwater_core.component.members import AS_GIVEN, Members
 from headwater_core.component.model import VariableRef
 from headwater_core.component.network import Network
 from headwater_core.component.runner import Detail, Drive, NodeState, Runner, Task, in_turn
+from headwater_core.inputs.forcing import Forcing
 from headwater_core.kernel.layout import aligned_zeros
 from headwater_core.schema.variables import SCALAR
 
@@ -243,6 +244,10 @@ class Engine:
             for values in (outputs, *sums):  # a min or a max further down may have dropped the NaN
                 values[..., failed] = np.nan
         return Outcome(outputs, sums)
+
+    def drives_under(self, forcing: Forcing) -> Drives:
+        """Other weather, as `advance` takes it."""
+        return {name: e.drive(e.node.series_under(forcing), forcing.clock) for name, e in self.runners.items()}
 
     def bind_step(self, state: EngineState, drives: Drives) -> list[Callable[[], bool]]:
         """For a host: the calls that take one member through one step, each of which says whether it stayed finite."""

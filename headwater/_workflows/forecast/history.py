@@ -79,13 +79,10 @@ class History:
         series = self._engine.advance(state, stop - state.step, weather).series
         return series[0], series[1:].mean(axis=2).T
 
-    def _drives(self, forcing: Forcing) -> Drives:
-        return {name: e.drive(e.node.series_under(forcing), forcing.clock) for name, e in self._engine.runners.items()}
-
     def ahead(self, state: EngineState, forcing: Forcing) -> Floats:
         """The flow of a copy of the state under this weather, by (step, set)."""
         copy = state.take(range(self._count))
-        return np.asarray(self._ahead.advance(copy, len(forcing.clock), [self._drives(forcing)]).series[0])
+        return np.asarray(self._ahead.advance(copy, len(forcing.clock), [self._engine.drives_under(forcing)]).series[0])
 
     def up_to(self, issue: np.datetime64, near: EngineState | None = None) -> tuple[UpTo, EngineState]:
         """As it would have been run on that day. The second state may be given back as `near` for a later date."""
@@ -98,7 +95,7 @@ class History:
         state, flows, snow = near.take(range(self._count)), self._flows[:stop], self._snow[:stop]
         if settled < issue:
             rest = self._archive.on(Clock(settled, issue - DAY, self.clock.step), before=issue)
-            more = self._run(state, stop + len(rest.clock), (self._drives(rest),))
+            more = self._run(state, stop + len(rest.clock), (self._engine.drives_under(rest),))
             flows, snow = np.concatenate([flows, more[0]]), np.concatenate([snow, more[1]])
         return UpTo(state, flows, snow), near
 

@@ -42,8 +42,7 @@ class OtherWeather:
                 raise InputError(whose + text for text in error.problems) from None
             self.clock = forcing.clock  # it may end earlier
             self.warnings += [text for text in warnings if text not in self.warnings]
-            runners = engine.runners.items()
-            self.drives.append({name: e.drive(e.node.series_under(forcing), self.clock) for name, e in runners})
+            self.drives.append(engine.drives_under(forcing))
 
     def serves(self, weather: Any, last: np.datetime64) -> bool:
         """Whether this is what was read, also if it has been changed in place since, and was read far enough."""
