@@ -14,6 +14,7 @@ from headwater_core.base.clock import DAY, Clock
 from headwater_core.base.diagnostics import Diagnostics, InputError, listed, show
 from headwater_core.base.files import is_netcdf, read_bytes
 from headwater_core.base.typing import Floats
+from headwater_core.component.inputs import time_zone_of
 from headwater_core.inputs.forcing import TEMPERATURE_RANGE
 from headwater_core.readers.source import LEFT_OUT, PLACE_KEYS, Source, read_entries
 from headwater_core.records.time_zone import TimeZone
@@ -58,7 +59,7 @@ def read_ensembles(data: StudyData, needs_temperature: bool) -> tuple[list[Ensem
                 )
             how = "accumulated since the start" if totals[written] else "each step's own"
             data.log.diagnostics.note(f"The precipitation in {written} is read as {how}.")
-        zone, ensembles = TimeZone(config.utc_offset, config.place.longitude), []
+        zone, ensembles = time_zone_of(config), []
         for each in forecasts:
             with _about(data, _title(each["precip"])):
                 is_total, step = totals[each["precip"].source.written], data.clock.step

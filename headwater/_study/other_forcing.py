@@ -9,16 +9,16 @@ import numpy as np
 from headwater._study.data import StudyData, require_weather_alone
 from headwater._study.keys.documents import document_of
 from headwater._study.river.site import RiverInputs
-from headwater_core.base.clock import DAY, Clock, first_of_month
+from headwater_core.base.clock import Clock, whole_months
 from headwater_core.base.diagnostics import Diagnostics, InputError
 from headwater_core.base.seasons import month_numbers
 from headwater_core.base.typing import Floats
+from headwater_core.component.inputs import time_zone_of
 from headwater_core.config.section import Section
 from headwater_core.inputs.forcing import TEMPERATURE_RANGE, Forcing
 from headwater_core.inputs.weather import Weather
 from headwater_core.inputs.weather_files import read_weather
 from headwater_core.readers.source import WEATHER_KEYS, read_sources
-from headwater_core.records.time_zone import TimeZone
 
 _ODD_ANOMALY_K, _DISAGREEMENT_K, _ODD_WETNESS = 12, 0.9, 2
 
@@ -31,7 +31,7 @@ def read_other_forcing(data: StudyData, entry: Any, needed: Clock, last: np.date
     document, config, own = document_of({"weather": entry}), data.config, data.inputs.weather
     diagnostics = document.diagnostics
     sources = read_sources(Section(document, document.data), "weather", WEATHER_KEYS)
-    zone = TimeZone(config.utc_offset, config.place.longitude)
+    zone = time_zone_of(config)
     elevation = None if config.zone_elevations else config.weather_elevation
     weather = read_weather(sources, needed.step, data.bands, config.place, zone, elevation) if sources else None
     if weather is None or own is None:
@@ -43,7 +43,7 @@ def read_other_forcing(data: StudyData, entry: Any, needed: Clock, last: np.date
             or f"weather: {weather.file_name} is from {first} to {end}, and the ensemble is to go from {needed.start}"
             f" to {needed.end}. Give weather for all of those days."
         )
-    end = first_of_month(weather.span[1] + DAY) - DAY if needed.step == "month" else weather.span[1]
+    end = whole_months(*weather.span)[1] if needed.step == "month" else weather.span[1]
     clock = replace(needed, end=max(needed.end, min(last, end)))
     names = data.network.weather_names
     for name in sorted(names):

@@ -95,6 +95,11 @@ def last_of_month(date: np.datetime64) -> np.datetime64:
     return (date.astype("M8[M]") + MONTH).astype("M8[D]") - DAY
 
 
+def whole_months(first: np.datetime64, last: np.datetime64) -> tuple[np.datetime64, np.datetime64]:
+    """The first and last day of those that lie within these days."""
+    return last_of_month(first - DAY) + DAY, first_of_month(last + DAY) - DAY
+
+
 def are_firsts_of_months(dates: Dates) -> bool:
     return bool((dates == dates.astype("M8[M]")).all())
 

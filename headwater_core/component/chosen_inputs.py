@@ -9,13 +9,12 @@ import numpy as np
 from headwater_core.base.diagnostics import Diagnostics, show
 from headwater_core.base.typing import Floats
 from headwater_core.base.units import COUNT, DEPTH, TEMPERATURE, flow
-from headwater_core.component.inputs import Inputs
+from headwater_core.component.inputs import Inputs, time_zone_of
 from headwater_core.config.section import Section, is_number
 from headwater_core.inputs.weather import COLUMNS
 from headwater_core.readers.columns import Column
 from headwater_core.readers.source import CLIMATE_KEYS, Source, read_sources
 from headwater_core.records.pieces import PieceReader
-from headwater_core.records.time_zone import TimeZone
 from headwater_core.records.variable import Assembler
 
 _PREFIX = "weather."
@@ -101,7 +100,7 @@ def _from_file(choice: Choice, units: str, inputs: Inputs) -> Floats | None:
     if not sources:
         return None
     reader = PieceReader([column], config.place).read(sources)
-    time_zone = TimeZone(config.utc_offset, config.place.longitude)
+    time_zone = time_zone_of(config)
     assembler = Assembler(inputs.step, config.place, time_zone, "Keep one of the two.")
     variable = assembler.variables(reader.pieces, [column]).get(_VALUE)
     for table in reader.tables:

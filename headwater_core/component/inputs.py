@@ -6,7 +6,7 @@ from functools import cached_property, lru_cache
 
 import numpy as np
 
-from headwater_core.base.clock import DAY, Clock, first_of_month, last_of_month
+from headwater_core.base.clock import Clock, first_of_month, last_of_month, whole_months
 from headwater_core.base.diagnostics import plural
 from headwater_core.component.restart import State, check_fits, read_state
 from headwater_core.config.periods import Periods, select_periods
@@ -191,7 +191,7 @@ def shared_clock(parts: Sequence[Inputs]) -> Clock | None:
     elif spans:
         first, last = max(each[0] for each in spans), min(each[1] for each in spans)
         if step == "month":
-            first, last = last_of_month(first - DAY) + DAY, first_of_month(last + DAY) - DAY
+            first, last = whole_months(first, last)
         start = start if has_start else first
         end = end if "end" in root else last
     if start is None or end is None:

@@ -10,7 +10,7 @@ from headwater._methods.forecast.depletion import depleted_from
 from headwater._methods.forecast.periods import same_day_in
 from headwater._study.data import StudyData
 from headwater._summaries.forecast import UsedForecast
-from headwater_core.base.clock import DAY, Clock, first_of_month, last_of_month, years_later
+from headwater_core.base.clock import DAY, Clock, whole_months, years_later
 from headwater_core.base.diagnostics import InputError
 from headwater_core.base.typing import Floats
 from headwater_core.inputs.forcing import Forcing
@@ -50,7 +50,7 @@ class Archive:
             raise InputError(f"{data.where('forcing', 'weather')}: missing. A forecast needs the weather so far.")
         first, last = weather.span
         if step == "month":
-            first, last = last_of_month(first - DAY) + DAY, first_of_month(last + DAY) - DAY
+            first, last = whole_months(first, last)
         self.clock, self.file_name = Clock(min(first, data.clock.start), last, step), weather.file_name
         self.forcing = replace(data.inputs, clock=self.clock, snow_cover=None).forcing
         names = data.network.weather_names
@@ -174,7 +174,7 @@ class Archive:
     def _depleted(self, cover: Floats, start: np.datetime64, issue: np.datetime64) -> Floats:
         """An earlier year's cover, entered at today's."""
         season = np.datetime64(f"{str(start)[:4]}-{self._melt_start}")
-        season = season if season < start else np.datetime64(str(same_day_in(-1, season)))
+        season = season if season < start else years_later(season, -1)
         days = np.arange(max(season, self.clock.start), min(season + _SEASON_DAYS * DAY, issue))
         warmth = self.forcing["tmean"][self.clock.edges.searchsorted(days)][:, None] - self._cooling
         today, then = (self._cover_on(np.array([day - DAY]), issue)[0] for day in (issue, start))

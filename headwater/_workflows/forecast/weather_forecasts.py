@@ -11,7 +11,7 @@ from headwater._study.data import StudyData
 from headwater._study.ensemble_weather import Ensemble, read_ensembles
 from headwater._summaries.forecast import UsedForecast
 from headwater._workflows.forecast.archive import MOST_YEARS, TEMPERATURES, Archive, Weather, by_day
-from headwater_core.base.clock import DAY, Clock, first_of_month, last_of_month
+from headwater_core.base.clock import DAY, Clock, whole_months
 from headwater_core.base.diagnostics import InputError, plural
 from headwater_core.base.typing import Floats
 from headwater_core.inputs.forcing import TEMPERATURE_RANGE, Forcing
@@ -48,7 +48,7 @@ class WeatherForecasts:
         if step != "month":
             return ensemble._replace(values=values)
         days = ensemble.clock
-        clock = Clock(last_of_month(days.start - DAY) + DAY, first_of_month(days.end + DAY) - DAY, step)
+        clock = Clock(*whole_months(days.start, days.end), step)
         if clock.end < clock.start:
             return None
         rows = slice(days.steps_before(clock.start), days.steps_before(clock.end + DAY))
