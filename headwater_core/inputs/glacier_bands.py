@@ -12,7 +12,7 @@ from headwater_core.config.section import Section
 from headwater_core.inputs.bands import GLACIER_AREA, THICKNESS, Bands, check_other_columns
 from headwater_core.inputs.study_file import GLACIER_BANDS
 from headwater_core.places.glaciers import Glaciers
-from headwater_core.places.ice_thickness import estimated_thickness
+from headwater_core.places.ice_thickness import THINNEST_M, estimated_thickness
 from headwater_core.readers.columns import ELEVATION, GLACIER_ID, Column
 from headwater_core.readers.opening import open_table
 from headwater_core.readers.source import read_source
@@ -198,7 +198,7 @@ def _completed(table: InputTable, rows: _Rows, glacier: Integers) -> Floats:
         estimate = estimated_thickness(rows.elevation[own], rows.area[own], rows.slope[own])
         if known.any():
             estimate *= (rows.area[own] * thickness[own])[known].sum() / (rows.area[own] * estimate)[known].sum()
-        thickness[own[~known]] = np.maximum(estimate[~known].round(3), 0.001)
+        thickness[own[~known]] = np.maximum(estimate[~known].round(3), THINNEST_M)
         by_area += bool(np.isnan(rows.slope[own]).any() and not known.any())
     if by_area:
         table.diagnostics.note(

@@ -29,6 +29,7 @@ from headwater_core.maps.terrain import (
     window_around,
 )
 from headwater_core.places.glaciers import Glaciers
+from headwater_core.places.ice_thickness import THINNEST_M
 from headwater_core.places.map_files import names_of
 from headwater_core.places.raster import Raster
 
@@ -38,7 +39,6 @@ _FINE_CELLS = 4_000_000  # on which outlines of ice are drawn
 _FINEST = 5
 _TRUE_TO_SCALE = 0.01
 _ESTIMATED_BAND_M = 100
-_THINNEST_M = 0.001
 _COARSEN = "Resample it to larger cells, or divide the basin."
 
 
@@ -77,7 +77,7 @@ def read_cells(
             depth = np.bincount(cell, np.where(known, fine_depth, 0)) / np.bincount(cell, known)
         if known.any():
             spread = raster.spread(depth)
-            depth = np.maximum(nearest_known(spread, np.isnan(spread))[terrain.inside], _THINNEST_M)
+            depth = np.maximum(nearest_known(spread, np.isnan(spread))[terrain.inside], THINNEST_M)
         under_debris = np.bincount(cell, debris_in(fine, debris, ice, log)) / parts if debris else under_debris
         if outlines and outlines.have_ids:
             each = _glaciers(terrain, names_of(glaciers), outlines, cell, share * area, depth)

@@ -5,6 +5,7 @@ import numpy as np
 from headwater_core.base.typing import Floats
 from headwater_core.base.units import ICE_MM_PER_M
 
+THINNEST_M = 0.001  # ice with an area must have a thickness, also once that is rounded
 _SHAPE_FACTOR, _GRAVITY = 0.8, 9.81
 _FULL_RANGE_KM, _HIGHEST_STRESS_BAR = 1.6, 1.5
 _LEAST_SLOPE_DEG = 2.0  # the thickness has no bound on level ice

@@ -13,6 +13,7 @@ from headwater_core.places.map_files import map_files_under
 from headwater_core.places.outline import points_inside, read_outlines
 
 _EARTH_RADIUS_KM = 6371.0
+KM_PER_DEGREE = 111.2  # of latitude
 _NEIGHBOURS = 4
 _FARTHEST_KM = 500.0
 _RASTER = 300

@@ -8,8 +8,6 @@ from headwater_core.base.clock import DAY
 from headwater_core.base.seasons import LEAP_DAY, day_label
 from headwater_core.records.periods import period_edges
 
-HM3_IN_A_DAY_OF_ONE_M3S = 0.0864
-
 
 class Period(NamedTuple):
     kind: str

@@ -7,13 +7,13 @@ import numpy as np
 from headwater_core.base.diagnostics import InputError
 from headwater_core.base.typing import Dates, Floats
 from headwater_core.inputs.weather import PRECIP, TMAX, TMEAN, TMIN
-from headwater_core.places.place import Place, on_sphere
+from headwater_core.places.place import KM_PER_DEGREE, Place, on_sphere
 from headwater_core.readers.columns import Column
 from headwater_core.readers.source import Source
 
 COLUMNS = (*(replace(each, bounds=(-100, 65)) for each in (TMEAN, TMIN, TMAX)), replace(PRECIP, noise=0.5))
 MEMBER, ISSUE = Column("member", "member"), Column("issue_date", "issue_date")
-_FARTHEST_KM, _NOTABLE_KM, _KM_IN_A_DEGREE = 100.0, 30.0, 111.2
+_FARTHEST_KM, _NOTABLE_KM = 100.0, 30.0
 
 
 @dataclass(frozen=True)
@@ -50,7 +50,7 @@ def check_place(source: Source, place: Place, latitude: float | None, points: Fl
     if place.is_on_map:
         distances = place.distances_km(points[:, 0], points[:, 1], True)
     else:
-        distances = _KM_IN_A_DEGREE * abs(points[:, 0] - (latitude or 0.0))
+        distances = KM_PER_DEGREE * abs(points[:, 0] - (latitude or 0.0))
         diagnostics.note("Only the latitude of the weather forecast was checked. Give `basin.longitude` too.")
     nearest, spots = int(distances.argmin()), on_sphere(*points.T)
     cell = np.sort(np.linalg.norm(spots - spots[nearest], axis=1))[:4][-1] if is_grid else 0.0

@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from headwater._ensemble.evidence.balance_years import in_order_sum
+from headwater._ensemble.evidence.balance_years import in_order_mean
 from headwater._methods.climate import extremes
 from headwater._methods.climate.extremes import DRAWS, FEWEST_YEARS, RETURN_YEARS
 from headwater._methods.quantiles import LEVELS
@@ -111,7 +111,7 @@ class ExtremeTables:
 
 def _mean(values: Floats) -> Floats:
     """Over the years, in one order for any number of members."""
-    return in_order_sum(values) / len(values) if len(values) else np.full(values.shape[1:], np.nan)
+    return in_order_mean(values) if len(values) else np.full(values.shape[1:], np.nan)
 
 
 def _measures(own: Mapping[str, Floats], shape: float) -> Floats:

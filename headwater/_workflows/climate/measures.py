@@ -6,7 +6,7 @@ import numpy as np
 
 from headwater._engine.columns import result_columns
 from headwater._engine.workers import Job, Workers
-from headwater._ensemble.evidence.balance_years import in_order_sum
+from headwater._ensemble.evidence.balance_years import in_order_mean, in_order_sum
 from headwater._methods.climate.extremes import annual_extremes
 from headwater._study.data import StudyData
 from headwater._workflows.climate.calendar import daily, extreme_years, melt_season, reported_years, slots_of
@@ -26,14 +26,10 @@ _ONSET_SHARE = 0.2
 _MELT = ("runoff_snow_mm", "runoff_ice_mm")
 
 
-def _mean(values: Floats) -> Floats:
-    return in_order_sum(values) / len(values)
-
-
 def mean_year(data: StudyData, series: Floats, steps: Flags) -> Floats:
     """From (time, member)."""
     slot, days = slots_of(data)
-    return np.array([_mean(series[steps & (slot == each)]) for each in range(len(days))])
+    return np.array([in_order_mean(series[steps & (slot == each)]) for each in range(len(days))])
 
 
 def flow_measures(data: StudyData, flow: Floats, meltwater: Floats, steps: Flags) -> dict[str, Floats]:

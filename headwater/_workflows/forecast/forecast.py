@@ -12,6 +12,7 @@ from headwater._engine.workers import Workers
 from headwater._ensemble.space import chosen_seed
 from headwater._methods.forecast.errors import FEWEST_YEARS, LATEST_READING_DAYS
 from headwater._methods.forecast.periods import same_day_in
+from headwater._readers.observations.snow import SNOW_KINDS
 from headwater._results.parts import Part, make_result, merged
 from headwater._results.result import Result
 from headwater._results.saved_sets import SetSource
@@ -35,7 +36,6 @@ from headwater_core.config.periods import describe_years
 
 _FEWEST_TRIED, _MOST_TRIED = 5, 15
 _LISTED_DAYS, _TOLD_READINGS = 10, 15
-_SNOW_NAMES = {"swe": "SWE", "snow_cover": "snow cover"}
 _BY_MONTH = (
     "This model runs by month, so each day has its month's mean. Quantiles and chances are those of monthly means, and"
     " single days will pass a threshold more often."
@@ -200,7 +200,7 @@ def _about_updating(issue: Issue) -> Iterator[str]:
 def _about_snow(forecaster: Forecaster, issue: Issue) -> Part:
     warnings, notes = [], []
     for kind, (anomaly, is_absurd) in zip(forecaster.history.scorers, issue.errors.snow, strict=True):
-        name, share = f"The observed {_SNOW_NAMES[kind]}", f"{100 * abs(np.expm1(anomaly)):.0f} %"
+        name, share = f"The observed {SNOW_KINDS[kind]}", f"{100 * abs(np.expm1(anomaly)):.0f} %"
         found = f"{name} is {share} {'more' if anomaly > 0 else 'less'} than the model's snow would usually mean now."
         if np.isnan(anomaly):
             notes.append(f"{name} is not used: it has no recent reading, or none at this season of earlier years.")

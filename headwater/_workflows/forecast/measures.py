@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 import pandas as pd
 
-from headwater._methods.forecast.periods import HM3_IN_A_DAY_OF_ONE_M3S, same_day_in
+from headwater._methods.forecast.periods import same_day_in
 from headwater._methods.forecast.verification import LEVELS, VOLUME_LEVELS, crps, rank, sorted_quantiles
 from headwater._runtime.result_table import ResultTable, rows_of
 from headwater._summaries.run import Row
@@ -14,6 +14,7 @@ from headwater._workflows.forecast.forecaster import Issue
 from headwater._workflows.forecast.gauge import GaugeRecord
 from headwater_core.base.clock import DAY
 from headwater_core.base.typing import Dates, Flags, Floats
+from headwater_core.base.units import HM3_PER_M3S_DAY
 
 KINDS = ("season", "month", "ten_days")
 FLOWS = [f"q{100 * level:02.0f}_m3s" for level in LEVELS]
@@ -102,7 +103,7 @@ def _volumes(issue: Issue, gauge: GaugeRecord) -> Floats:
     # The past is given what has come too, or else a forecast would gain its skill from water that was measured.
     rest = begun[:, None] + gauge.earlier_totals(np.maximum(starts, issue.date), ends, issue.date)
     scores = [crps(ordered, observed), crps(np.sort(rest), observed), rest[:, 0]]
-    *in_hm3, normal = HM3_IN_A_DAY_OF_ONE_M3S * np.array(
+    *in_hm3, normal = HM3_PER_M3S_DAY * np.array(
         [*sorted_quantiles(ordered, VOLUME_LEVELS), observed, begun, *scores, normal]
     )
     head = [np.full(len(kinds), _numbers(issue.date)), list(map(KINDS.index, kinds)), _numbers(starts), _numbers(ends)]

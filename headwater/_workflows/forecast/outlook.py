@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 import pandas as pd
 
-from headwater._methods.forecast.periods import HM3_IN_A_DAY_OF_ONE_M3S, same_day_in
+from headwater._methods.forecast.periods import same_day_in
 from headwater._runtime.result_table import ResultTable
 from headwater._workflows.forecast.archive import MOST_YEARS
 from headwater._workflows.forecast.forecaster import Issue
@@ -13,6 +13,7 @@ from headwater._workflows.forecast.gauge import GaugeRecord
 from headwater._workflows.forecast.measures import earlier_flows
 from headwater_core.base.clock import DAY
 from headwater_core.base.typing import Floats
+from headwater_core.base.units import HM3_PER_M3S_DAY
 
 _RECENT_DAYS, _SNOW_DAYS_BEFORE, _SNOW_DAYS_AFTER = 90, 240, 124
 _FLOW = "m3 s-1"
@@ -86,7 +87,7 @@ def flows(issue: Issue, gauge: GaugeRecord) -> ResultTable:
 
 
 def water(issue: Issue) -> dict[str, float]:
-    simulated, mean = (HM3_IN_A_DAY_OF_ONE_M3S * each.sum() for each in (issue.simulated, issue.traces.mean(axis=0)))
+    simulated, mean = (HM3_PER_M3S_DAY * each.sum() for each in (issue.simulated, issue.traces.mean(axis=0)))
     return {"simulated_hm3": simulated, "updating_hm3": mean - simulated, "forecast_mean_hm3": mean}
 
 

@@ -12,9 +12,9 @@ from headwater_core.inputs.bands import MAX_BANDS
 from headwater_core.maps.glacier_rows import glacier_rows
 from headwater_core.maps.ice import Outlines
 from headwater_core.maps.terrain import Terrain
+from headwater_core.places.ice_thickness import THINNEST_M
 
 _TALLEST_ROW_M = 100.0
-_THINNEST_M = 0.001
 OF_BANDS = {
     "zone": ("", "The band's name"),
     "elevation_m": ("m", "Mean elevation of the band"),
@@ -129,7 +129,7 @@ def bands_of(cells: pd.DataFrame, edges: Floats) -> pd.DataFrame:
     }
     if "ice" in cells:
         ice = total("ice")
-        thickness = np.maximum((total("band_depth") / np.where(ice > 0, ice, 1)).round(3), _THINNEST_M)
+        thickness = np.maximum((total("band_depth") / np.where(ice > 0, ice, 1)).round(3), THINNEST_M)
         columns |= {"glacier_area_km2": ice.round(8), "ice_thickness_m": np.where(ice > 0, thickness, 0)}
     radiation = (total("radiation") / area).round(3)
     columns |= {"lower_m": edges[used], "upper_m": edges[used + 1], "radiation_factor": radiation}
@@ -149,7 +149,7 @@ def glacier_bands_of(cells: pd.DataFrame, edges: Floats, ids: list[str]) -> pd.D
         for name in ("elevation", "glacier_depth", "slope", "is_estimated")
     )
     columns = np.array(ids, object)[used // len(lower)], _rounded(elevation, used % len(lower), lower), area.round(8)
-    values = *columns, np.maximum(thickness.round(3), _THINNEST_M), slope.round(2), estimated > 0
+    values = *columns, np.maximum(thickness.round(3), THINNEST_M), slope.round(2), estimated > 0
     return pd.DataFrame(dict(zip(OF_GLACIERS, values, strict=True)))
 
 

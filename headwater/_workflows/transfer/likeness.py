@@ -10,7 +10,7 @@ from headwater._study.data import StudyData
 from headwater_core.base.clock import YEAR_LENGTH
 from headwater_core.base.seasons import month_numbers
 from headwater_core.base.typing import Floats, Integers
-from headwater_core.places.place import on_sphere
+from headwater_core.places.place import KM_PER_DEGREE, on_sphere
 
 
 class Trait(NamedTuple):
@@ -36,7 +36,6 @@ _TRAIT_LAPSE_RATE = 0.006
 _FEWEST_COMMON_DAYS = 730
 _STORM_KM = 400.0
 _UNKNOWN_REMOTENESS = 0.5
-_KM_PER_DEGREE = 111.2
 
 
 @dataclass(frozen=True, eq=False)
@@ -102,7 +101,7 @@ def least_distance_km(one: Basin, other: Basin) -> float:
     if one.centre and other.centre:
         return float(np.linalg.norm(np.subtract(*on_sphere(*np.transpose([one.centre, other.centre])))))
     first, second = (each.centre[0] if each.centre else each.data.config.latitude for each in (one, other))
-    return 0.0 if first is None or second is None else _KM_PER_DEGREE * abs(first - second)
+    return 0.0 if first is None or second is None else KM_PER_DEGREE * abs(first - second)
 
 
 def remoteness(one: Basin, other: Basin) -> float:
