@@ -37,7 +37,7 @@ def start(basin: Cell, bands: Grid, rows: Grid, cells: Grid, n: int) -> None:
         for step in range(_STEPS_TO_START if is_scaled else 0):
             count = _load(basin, bands, rows, cells, first, end, n)
             delta_h.step_to_start(basin, cells, 0, count, n, _STEPS_TO_START, step == 0)
-            for entry in range(_advance(basin, bands, rows, cells, first, end, count, n)):
+            for entry in range(_advance(basin, rows, cells, first, end, count, n)):
                 _reshape(basin, rows[first + entry], cells[entry], n)
                 for m in range(n):  # as it would be among members that are not scaled
                     if basin.initial_ice_factor[m] == 1.0:
@@ -69,7 +69,7 @@ def move(basin: Cell, bands: Grid, rows: Grid, cells: Grid, n: int) -> None:
         delta_h.redistribute(basin, cells, 0, count, n)
         add_scaled(basin.overdrawn, -1.0, basin.ice_change, n)
         add_scaled(basin.mass_balance, -ICE_MM_PER_M, basin.ice_change, n)
-        for entry in range(_advance(basin, bands, rows, cells, first, end, count, n)):
+        for entry in range(_advance(basin, rows, cells, first, end, count, n)):
             _reshape(basin, rows[first + entry], cells[entry], n)
             _add_to_bands(basin, bands, rows[first + entry], cells[entry], n)
     _adopt_sums(basin, bands, n)
@@ -123,7 +123,7 @@ def _load_row(basin: Cell, bands: Grid, row: Cell, cell: Cell, entry: int, n: in
 
 
 @inline
-def _advance(basin: Cell, bands: Grid, rows: Grid, cells: Grid, first: int, end: int, count: int, n: int) -> int:
+def _advance(basin: Cell, rows: Grid, cells: Grid, first: int, end: int, count: int, n: int) -> int:
     """Returns how many rows there then are, down to the last with ice."""
     if not delta_h.has_thick_tongue(basin, cells, min(count, end - first - 1), n):
         return count

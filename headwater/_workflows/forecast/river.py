@@ -41,11 +41,7 @@ def _places(data: StudyData) -> Iterator[tuple[str, str]]:
             yield site.name, DISCHARGE_KEY
 
 
-def at_each_place(
-    data: StudyData,
-    made: tuple[StudyData, Mapping[str, ResultTable]],
-    make: Callable[[StudyData], Mapping[str, ResultTable]],
-) -> Part:
+def at_each_place(data: StudyData, made: tuple[StudyData, Tables], make: Callable[[StudyData], Tables]) -> Part:
     """Each has a model of its own errors. `made` is the place that is done already, with its tables."""
     places, warnings = list(_places(data)), []
     if len(places) > _MOST_PLACES:
