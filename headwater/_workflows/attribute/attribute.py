@@ -46,8 +46,8 @@ def attribute(
     study : Study
         From `load`.
     sets : Result, str or path, optional
-        A result of `calibrate`, `glue` or `strategies`, or its folder. The numbers are then those of its chosen set,
-        with the 95 % interval of its plausible or behavioural sets, or else the range of its Pareto sets.
+        A result of `calibrate`, `glue`, `strategies` or `transfer`, or its folder. The numbers are then those of its
+        chosen set, with the 95 % interval of its plausible or behavioural sets, or else the range of its Pareto sets.
     threads : int, optional
         How many processor cores to use. The default is all. Results do not depend on it.
     quiet : bool, default False

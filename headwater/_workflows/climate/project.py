@@ -71,8 +71,8 @@ def project(
     study : Study
         From `load`.
     sets : Result, str or path, optional
-        A result of `calibrate`, `glue` or `strategies`, or its folder, whose parameter sets are all run. The default
-        is the study's own parameters.
+        A result of `calibrate`, `glue`, `strategies` or `transfer`, or its folder, whose parameter sets are all run.
+        The default is the study's own parameters.
     temperature_c, precip_percent : float, optional
         A warming in °C and a change of precipitation in per cent. They make one scenario, in place of the study's.
     seed : int, optional

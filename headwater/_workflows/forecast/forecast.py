@@ -59,7 +59,8 @@ def forecast(
     study : Study
         From `load`.
     sets : Result, str or path, optional
-        A result of `calibrate`, `glue` or `strategies`, or its folder. The default is the study's own parameters.
+        A result of `calibrate`, `glue`, `strategies` or `transfer`, or its folder. The default is the study's own
+        parameters.
     date : str or date, optional
         The first day that is forecast, or ``"today"``. Nothing that was observed from that day on is used. The
         default is ``forecast.date``, or else the day after the weather ends.

@@ -54,7 +54,8 @@ def hindcast(
     study : Study
         From `load`.
     sets : Result, str or path, optional
-        A result of `calibrate`, `glue` or `strategies`, or its folder. The default is the study's own parameters.
+        A result of `calibrate`, `glue`, `strategies` or `transfer`, or its folder. The default is the study's own
+        parameters.
     seed : int, optional
         The seed of the random numbers. The default is the study's.
     threads : int, optional

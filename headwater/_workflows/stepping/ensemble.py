@@ -36,8 +36,8 @@ class Ensemble:
     study : Study
         From `load`.
     sets : int, Result, path, pandas.DataFrame or mapping, default 1
-        The members. A number gives so many with the study's own parameters. A result of `calibrate`, `glue` or
-        `strategies`, or its folder, gives all its sets. That and a table are as for `simulate`.
+        The members. A number gives so many with the study's own parameters. A result of `calibrate`, `glue`,
+        `strategies` or `transfer`, or its folder, gives all its sets. That and a table are as for `simulate`.
 
     Examples
     --------
