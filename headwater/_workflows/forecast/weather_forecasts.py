@@ -11,7 +11,7 @@ from headwater._study.data import StudyData
 from headwater._study.ensemble_weather import Ensemble, read_ensembles
 from headwater._summaries.forecast import UsedForecast
 from headwater._workflows.forecast.archive import MOST_YEARS, TEMPERATURES, Archive, Weather, by_day
-from headwater_core.base.clock import DAY, Clock, first_of_month, last_of_month
+from headwater_core.base.clock import DAY, Clock, whole_months
 from headwater_core.base.diagnostics import InputError, plural
 from headwater_core.base.typing import Floats
 from headwater_core.inputs.forcing import TEMPERATURE_RANGE, Forcing
@@ -25,7 +25,7 @@ _BY_ITSELF = {"pet": "Potential evaporation", "snow_cover": "Snow cover"}
 
 class WeatherForecasts:
     def __init__(self, data: StudyData, archive: Archive) -> None:
-        self._names = {name for node in data.network for name in node.kernel_inputs.weather_names}
+        self._names = data.network.weather_names
         self._names |= {"snow_cover"} if archive.cover else set()
         uses_temperature, step = bool(self._names.intersection(TEMPERATURES)), archive.clock.step
         self._where, self._elevation = data.where("forecast", "weather"), data.config.weather_elevation
@@ -48,7 +48,7 @@ class WeatherForecasts:
         if step != "month":
             return ensemble._replace(values=values)
         days = ensemble.clock
-        clock = Clock(last_of_month(days.start - DAY) + DAY, first_of_month(days.end + DAY) - DAY, step)
+        clock = Clock(*whole_months(days.start, days.end), step)
         if clock.end < clock.start:
             return None
         rows = slice(days.steps_before(clock.start), days.steps_before(clock.end + DAY))
