@@ -10,6 +10,7 @@ from bmi_glacier._equations import CLASS_AREAS_KM2
 from bmi_glacier._ice_edits import follow_edits
 from bmi_glacier._ice_variables import HOST_KEYS, HOST_STORES, ROW_KEYS
 from headwater_core.base.clock import years_ending
+from headwater_core.base.diagnostics import percent
 from headwater_core.base.typing import Floats
 from headwater_core.component.ice import Ice
 from headwater_core.component.model import KernelInputs, Shooting
@@ -85,7 +86,9 @@ def _thickness(context: SetupContext) -> Floats:
             * (not bands.raster)
         )
     elif share := _estimated_share(bands):
-        context.diagnostics.note(f"The thickness of {share:.0%} of the ice is estimated, for each glacier on its own.")
+        context.diagnostics.note(
+            f"The thickness of {percent(share)} of the ice is estimated, for each glacier on its own."
+        )
     if total == 0:
         context.diagnostics.note("The basin has no glacier: only snow is simulated.")
     return np.where(bands.glacier_area > 0, np.where(unknown, scaled_thickness(total), bands.ice_thickness), 0.0)
@@ -166,8 +169,8 @@ def _limits_over_decades(context: SetupContext, inputs: KernelInputs, is_apart: 
         yield "The ice's thickness is a guess from its whole area, and may leave several times too much ice in the end."
     elif (share := _estimated_share(bands)) > 0.5:
         yield (
-            f"The thickness of {share:.0%} of the ice is estimated. A glacier's volume may be off by a third, and the"
-            " dates of its retreat with it. Give a map of thickness if there is one."
+            f"The thickness of {percent(share)} of the ice is estimated. A glacier's volume may be off by a third, and"
+            " the dates of its retreat with it. Give a map of thickness if there is one."
         )
 
 

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from headwater_core.base.diagnostics import Finding
+from headwater_core.base.diagnostics import Finding, percent
 from headwater_core.component.spec import FinishedRun
 
 _MAX_GROWTH_ON_RASTER = 1.1
@@ -19,8 +19,8 @@ def review_ice(run: FinishedRun) -> Iterator[Finding]:
     if bands.raster and constants["moves_ice"] and most > _MAX_GROWTH_ON_RASTER * mapped:
         yield Finding(
             "no advance",
-            f"The glacier has up to {most / mapped - 1:.0%} more ice than was mapped. On a raster it only thickens,"
-            " and does not advance, so its area and melt are too small. Give the ice of its largest extent.",
+            f"The glacier has up to {percent(most / mapped - 1)} more ice than was mapped. On a raster it only"
+            " thickens, and does not advance, so its area and melt are too small. Give the ice of its largest extent.",
         )
     if constants["moves_ice"] and state["ice_area"] @ state["thickness"] < _MUCH_LOST * mapped:
         yield from (Finding(text, text) for text in run.node.kernel_inputs.projection_warnings)

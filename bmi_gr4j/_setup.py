@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 from bmi_gr4j._parameters import LONGEST_X4_DAYS
 from bmi_gr4j._variables import DAYS_AHEAD, OUTFLOW_KEYS
-from headwater_core.base.diagnostics import Finding
+from headwater_core.base.diagnostics import Finding, percent
 from headwater_core.component import soil_model
 from headwater_core.component.glacier_outflow import outflow_above
 from headwater_core.component.model import KernelInputs
@@ -28,7 +28,7 @@ def review(run: FinishedRun) -> Iterator[Finding]:
     if abs(exchange) > _NOTABLE_SHARE * runoff > 0:
         yield Finding(
             "exchange",
-            f"GR4J's exchange {'makes' if exchange > 0 else 'loses'} water equal to {abs(exchange) / runoff:.0%} of the"
-            " runoff. Unless the basin does trade groundwater with others, it makes up for an error in precipitation"
-            " or evaporation, and may mislead in another climate. `x2: 0` conserves water.",
+            f"GR4J's exchange {'makes' if exchange > 0 else 'loses'} water equal to {percent(abs(exchange) / runoff)}"
+            " of the runoff. Unless the basin does trade groundwater with others, it makes up for an error in"
+            " precipitation or evaporation, and may mislead in another climate. `x2: 0` conserves water.",
         )

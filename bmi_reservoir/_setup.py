@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from headwater_core.base.clock import DAY
-from headwater_core.base.diagnostics import Finding, plural
+from headwater_core.base.diagnostics import Finding, percent, plural
 from headwater_core.base.seasons import YEAR_DAYS, Seasonal, days_of_year
 from headwater_core.base.typing import Floats
 from headwater_core.component.inputs import Inputs
@@ -80,11 +80,11 @@ def review(run: FinishedRun) -> Iterator[Finding]:
         yield Finding(
             "empty reservoir",
             f"The reservoir is empty for {plural(count, run.node.clock.step)}, and misses"
-            f" {shortfall.sum() / (discharge + shortfall).sum():.1%} of what it should release.",
+            f" {percent(shortfall.sum() / (discharge + shortfall).sum(), '.1f')} of what it should release.",
         )
     if "release" in run.node.kernel_inputs.forcing_names and spill.sum() > _NOTABLE_SHARE * discharge.sum():
         yield Finding(
             "spill",
-            f"Beside its given release, the reservoir spills {spill.sum() / discharge.sum():.0%} of its outflow. If"
-            " that release is all that left it, the simulated inflow is too high.",
+            f"Beside its given release, the reservoir spills {percent(spill.sum() / discharge.sum())} of its outflow."
+            " If that release is all that left it, the simulated inflow is too high.",
         )

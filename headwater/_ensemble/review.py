@@ -6,7 +6,7 @@ import numpy as np
 
 from headwater._study.data import StudyData
 from headwater_core.base.clock import YEAR_LENGTH
-from headwater_core.base.diagnostics import Finding, listed
+from headwater_core.base.diagnostics import Finding, listed, percent
 from headwater_core.base.typing import Floats
 from headwater_core.base.units import runoff_depth
 from headwater_core.component.engine import Engine
@@ -34,7 +34,7 @@ def review_start(node: Node, member: Members) -> Iterator[Finding]:
         yield Finding(
             "missed start",
             f"No {shooting.parameter} within its bounds arrives at {shooting.target}: the run misses it by"
-            f" {residual:+.0%}.",
+            f" {percent(residual, '+.0f')}.",
         )
 
 

@@ -88,7 +88,8 @@ def _of_one(summary: Summary, name: str, changes: Mapping[str, Row]) -> str:
         if measure in changes
     ]
     parts += _onset({name: changes})
-    return f"Under {scenario_label(summary, name)}, {joined(parts or ['the changes are undefined'])}."
+    label = scenario_label(summary, name)
+    return f"Under {'the scenario ' * label.startswith(name)}{label}, {joined(parts or ['the changes are undefined'])}."
 
 
 def _of_several(summary: Summary, changes: Changes) -> str:

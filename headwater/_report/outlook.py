@@ -89,12 +89,14 @@ def _past_skill(found: ForecastSummary, season: Row | None) -> str:
     fitted = f" (of which {in_calibration} served to calibrate it)" if in_calibration else ""
     tried = f"In {plural(row['years'], 'earlier year')}{fitted}, this forecast"
     tried += ", with no weather forecast," if found["weather_forecast"] else ""
+    held = round(row["coverage_80"] * row["forecasts"])
+    seldom = f"its range held in only {held}" if row["coverage_80"] <= _FEW_HELD else ""
     if skill < _LITTLE_SKILL:
         normal = f", whose mean is {amount(season['normal_hm3'])} hm³" if season and season["normal_hm3"] else ""
-        return f"{tried} was hardly or no better than the past alone, so use the flows of earlier years{normal}."
+        faults = ", and ".join(filter(None, ["was hardly or no better than the past alone", seldom]))
+        return f"{tried} {faults}, so use the flows of earlier years{normal}."
     doubt = ", though that may be luck" if (row["crps_skill_low"] or 0) <= 0 else ""
-    held = round(row["coverage_80"] * row["forecasts"])
-    narrow = f"; but its range held in only {held}, so take it as too narrow" * (row["coverage_80"] <= _FEW_HELD)
+    narrow = seldom and f"; but {seldom}, so take it as too narrow"
     return f"{tried} had an error {_against(skill, 'the past alone')}{doubt}{narrow}."
 
 

@@ -18,7 +18,7 @@ from headwater._results.parts import Part
 from headwater._runtime.result_table import ResultTable
 from headwater._study.data import StudyData
 from headwater._summaries.run import ComparedArea, GlacierSummary, ObservedMassBalance, StartAndEnd
-from headwater_core.base.diagnostics import plural
+from headwater_core.base.diagnostics import percent, plural
 from headwater_core.config.periods import describe_years
 
 _FAR_BALANCE_MM = 300
@@ -98,9 +98,9 @@ def _far_from_own_maps(data: StudyData, simulation: Simulation) -> Iterator[str]
     volume, own = np.bincount(mapped.glacier, mapped.area * mapped.thickness), ice.glaciers[ice.years.index(year) + 1]
     if (is_far := abs(own.volume[:, 0] / volume - 1) > 0.5).any():
         yield (
-            f"In {year}, {is_far.sum():,} of the {len(volume):,} glaciers, with {volume @ is_far / volume.sum():.1%}"
-            " of the mapped ice, are more than half off their mapped volume. The start is fitted to the total, and all"
-            " glaciers share one balance at each elevation."
+            f"In {year}, {is_far.sum():,} of the {len(volume):,} glaciers, with"
+            f" {percent(volume @ is_far / volume.sum(), '.1f')} of the mapped ice, are more than half off their mapped"
+            " volume. The start is fitted to the total, and all glaciers share one balance at each elevation."
         )
 
 

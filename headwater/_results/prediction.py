@@ -10,6 +10,7 @@ from headwater._results.flow_scores import review_skill
 from headwater._results.parts import Part, merged
 from headwater._study.data import StudyData
 from headwater._summaries.uncertainty import PredictionScores
+from headwater_core.base.diagnostics import percent
 from headwater_core.base.seasons import month_numbers
 
 _COLUMNS = {
@@ -56,8 +57,8 @@ def with_prediction(data: StudyData, run: Part) -> Part:
         )
     if "validation" in scores and (held := scores["validation"]["coverage"]) < _MIN_COVERAGE:
         warnings.append(
-            f"The 95 % prediction interval holds only {held:.0%} of the validation years' observations. The model's"
-            " errors there are larger than in calibration."
+            f"The 95 % prediction interval holds only {percent(held)} of the validation years' observations. The"
+            " model's errors there are larger than in calibration."
         )
     if len(data.observed_spans):
         warnings.append(

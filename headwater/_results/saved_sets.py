@@ -65,7 +65,7 @@ def spread_over_sets(values: Floats, weights: Floats, kind: str) -> Floats:
 def as_result(source: SetSource) -> Result:
     if not isinstance(source, Result | str | os.PathLike):
         raise TypeError(
-            f"Expected a Result of calibrate, glue or strategies, or its folder, got {type(source).__name__}."
+            f"Expected a Result of calibrate, transfer, glue or strategies, or its folder, got {type(source).__name__}."
             " To run parameter sets of your own, use `simulate`."
         )
     return source if isinstance(source, Result) else open_result(source)

@@ -68,5 +68,6 @@ def review_trend(data: StudyData, series: Mapping[str, Floats]) -> Iterator[Find
         yield Finding(
             "trend from the start",
             f"Water that was stored at the start gives runoff a trend of {start:+.1f} mm yr⁻², beside {total:+.1f} in"
-            " all. That is no effect of the climate. Raise `warm_up_years`.",
+            " all. That part is no effect of the climate, though newer water may make up for it. Raise"
+            " `warm_up_years`.",
         )

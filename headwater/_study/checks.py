@@ -6,7 +6,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from headwater_core.base.clock import YEAR_LENGTH, Clock
-from headwater_core.base.diagnostics import listed
+from headwater_core.base.diagnostics import listed, percent
 from headwater_core.base.seasons import month_numbers
 from headwater_core.base.typing import Floats
 from headwater_core.base.units import runoff_depth
@@ -62,8 +62,8 @@ def _ignored_snow(forcing: Forcing, title: str) -> Iterator[str]:
     depths = forcing["precip"] * forcing.clock.days
     if (frozen := depths[forcing["tmean"] < 0].sum()) > _NOTABLE_SNOW * depths.sum():
         yield (
-            f"{frozen / depths.sum():.0%} of the precipitation falls below 0 °C, and {title} alone takes it as rain."
-            " `model: mountain` has snow."
+            f"{percent(frozen / depths.sum())} of the precipitation falls below 0 °C, and {title} alone takes it as"
+            " rain. `model: mountain` has snow."
         )
 
 

@@ -163,6 +163,11 @@ def how_to_install(extra: str) -> str:
     return f"Install Headwater again with its extra `{extra}`. In a clone, that is: pip install '.[{extra}]'"
 
 
+def percent(share: float, form: str = ".0f") -> str:
+    """A share of one, as the reports write it: `12 %`."""
+    return f"{100 * share:{form}} %"
+
+
 def plural(count: int, noun: str) -> str:
     """A count with its noun, such as `1 warning` or `2 warnings`."""
     return f"{count:,} {noun}" if count == 1 else f"{count:,} {noun}s"

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from headwater_core.base.clock import SECOND, Clock
-from headwater_core.base.diagnostics import listed, plural
+from headwater_core.base.diagnostics import listed, percent, plural
 from headwater_core.base.typing import Floats, Integers
 from headwater_core.base.units import BY_OUR_UNITS, VOLUME, WATER_LEVEL, flow
 from headwater_core.readers.columns import Column
@@ -174,7 +174,7 @@ def _in_whole_steps(record: Record, step: str, source: Source) -> Record:
     if lost := int((~np.isnan(touched.values)).sum() - (~np.isnan(means.values)).sum()):
         tell = source.log.diagnostics.warn if lost > 2 else source.log.diagnostics.note
         tell(
-            f"{source.written}: {plural(lost, step)} with values for under {_MIN_SHARE_OF_STEP:.0%} of the time will"
-            " not be scored."
+            f"{source.written}: {plural(lost, step)} with values for under {percent(_MIN_SHARE_OF_STEP)} of the time"
+            " will not be scored."
         )
     return means

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from headwater_core.base.clock import DAY, Clock, are_firsts_of_months
-from headwater_core.base.diagnostics import Diagnostics, listed, show
+from headwater_core.base.diagnostics import Diagnostics, listed, percent, show
 from headwater_core.base.typing import Dates, Floats, Integers
 from headwater_core.base.units import FRACTION
 from headwater_core.inputs.band_columns import BandColumns
@@ -144,11 +144,11 @@ def _describe(cover: SnowCover, bands: Bands, diagnostics: Diagnostics, missing_
     diagnostics.note(
         f"Snow cover: {cover.file_name}, {cover.first} to {cover.last}, with"
         f" {', '.join(f'{header} at {elevation:g} m' for header, elevation in pairs)}."
-        f" {missing_share:.0%} of its cells are empty; days without a value are interpolated."
+        f" {percent(missing_share)} of its cells are empty; days without a value are interpolated."
     )
     lowest, highest = cover.values[bands.elevation.argmin()], cover.values[bands.elevation.argmax()]
     if lowest.mean() > highest.mean() + 0.1:
         diagnostics.warn(
-            f"{cover.file_name}: the lowest band has more snow ({lowest.mean():.0%}) than the highest"
-            f" ({highest.mean():.0%}). Check the order of the columns."
+            f"{cover.file_name}: the lowest band has more snow ({percent(lowest.mean())}) than the highest"
+            f" ({percent(highest.mean())}). Check the order of the columns."
         )

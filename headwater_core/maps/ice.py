@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from headwater_core.base.diagnostics import InputError, listed
+from headwater_core.base.diagnostics import InputError, listed, percent
 from headwater_core.base.files import ReadLog
 from headwater_core.base.typing import Flags, Floats, Integers
 from headwater_core.maps.debris import debris_shares
@@ -56,7 +56,7 @@ def ice_in(
         log.diagnostics.warn(f"{names_of(glaciers)} has no glacier in the basin. If it should, check its coordinates.")
     elif thickness and (share := terrain.area[ice & ~(depth > 0)].sum() / terrain.area[ice].sum()) > 0.05:
         log.diagnostics.warn(
-            f"{names_of(thickness)} has no ice under {share:.0%} of the glaciers. Where it has no-data or does not"
+            f"{names_of(thickness)} has no ice under {percent(share)} of the glaciers. Where it has no-data or does not"
             " reach, they take the thickness of the ice around, which near a margin is far too thin. Give rasters that"
             " cover every glacier."
         )
@@ -71,7 +71,7 @@ def _outlines(polygons: list[_Polygon], of_cell: Integers, name: str, log: ReadL
     inside, whole = np.bincount(of_cell[ice], minlength=len(ids)), np.bincount(same, [polygons[n].cells for n in used])
     is_cut = (inside < _MOSTLY_INSIDE * whole) & (whole > _FEWEST_CELLS)
     if inside[is_cut].sum() > _NOTABLE_SHARE * inside.sum():
-        cut = [f"{ids[n]} ({inside[n] / whole[n]:.0%})" for n in np.argsort(-inside) if is_cut[n]]
+        cut = [f"{ids[n]} ({percent(inside[n] / whole[n])})" for n in np.argsort(-inside) if is_cut[n]]
         log.diagnostics.warn(
             f"{name}: the basin has only a part of {listed(cut, 5)}. If glaciers are told apart, each part is taken"
             " for a whole one, and gets no ice from the rest. A basin's outline should follow the divides of the ice."
@@ -86,7 +86,7 @@ def debris_in(terrain: Terrain, files: Sequence[Path], ice: Flags, log: ReadLog)
     if not on_ice.any():
         log.diagnostics.warn(f"{name} has no debris on the basin's ice. If it should, check its coordinates.")
     elif (share := 1 - (terrain.area @ on_ice) / (terrain.area @ covered)) > 0.1:
-        log.diagnostics.warn(f"{name}: {share:.0%} of the debris lies off the glaciers, and is left out.")
+        log.diagnostics.warn(f"{name}: {percent(share)} of the debris lies off the glaciers, and is left out.")
     return on_ice
 
 
@@ -111,7 +111,7 @@ def _merged(
     disputed = terrain.area[(count > 1) & (least <= greatest * (1 - tolerance))].sum()
     if disputed and (share := disputed / terrain.area[count > 0].sum()) > 0.05:
         log.diagnostics.warn(
-            f"{names_of(files)} has {share:.0%} of its area in more than one file. It is counted once, with the"
+            f"{names_of(files)} has {percent(share)} of its area in more than one file. It is counted once, with the"
             " greatest value. If the files are of different dates or sources, give those of one."
         )
     return greatest

@@ -14,7 +14,7 @@ from rasterio.transform import Affine
 from rasterio.windows import Window
 from scipy import ndimage
 
-from headwater_core.base.diagnostics import InputError
+from headwater_core.base.diagnostics import InputError, percent
 from headwater_core.base.files import ReadLog
 from headwater_core.base.typing import Flags, Floats, Integers
 from headwater_core.maps.files import in_metres, open_raster
@@ -208,13 +208,13 @@ def terrain_of(
     missing_fraction = area[unknown[inside]].sum() / area.sum()
     if not missing_fraction <= _MAX_FILLED:
         raise InputError(
-            f"{dem.name} has no elevation for {missing_fraction:.0%} of the basin. Give a DEM that covers it, in m."
-            " Patches at 0 m behind a cliff count as holes."
+            f"{dem.name} has no elevation for {percent(missing_fraction)} of the basin. Give a DEM that covers it, in"
+            " m. Patches at 0 m behind a cliff count as holes."
         )
     known_heights = np.where(unknown, np.nan, heights)
     if missing_fraction:
         log.diagnostics.warn(
-            f"{dem.name} has no elevation for {missing_fraction:.2%} of the basin, so the nearest is used."
+            f"{dem.name} has no elevation for {percent(missing_fraction, '.2f')} of the basin, so the nearest is used."
         )
         heights = nearest_known(heights, unknown)
     levels = np.unique(heights[inside])

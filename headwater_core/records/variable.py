@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from headwater_core.base.clock import Clock
-from headwater_core.base.diagnostics import Diagnostics, InputError, listed
+from headwater_core.base.diagnostics import Diagnostics, InputError, listed, percent
 from headwater_core.base.seasons import month_numbers
 from headwater_core.base.typing import Dates, Flags
 from headwater_core.places.place import Place
@@ -68,8 +68,8 @@ class Variable:
             if len(used) and is_warning is not None:
                 (diagnostics.warn if is_warning else diagnostics.note)(
                     f"{listed(self.file_names)}: {self.column.header} is filled in {len(used):,} of the run's"
-                    f" {self.step}s ({used.days.sum() / clock.days.sum():.1%}), between {used.first} and {used.last},"
-                    f" {how}"
+                    f" {self.step}s ({percent(used.days.sum() / clock.days.sum(), '.1f')}), between {used.first} and"
+                    f" {used.last}, {how}"
                 )
 
 
@@ -215,7 +215,7 @@ class Assembler:
         record = Record.regular(starts, step, np.zeros(len(starts)))
         record = record.with_values(combine(values, weighted, month_numbers(starts), record.days, is_depth, expected))
         shares = listed(
-            f"{station} {share:.0%}" for station, share in zip(stations, weighted.weights, strict=True) if share
+            f"{station} {percent(share)}" for station, share in zip(stations, weighted.weights, strict=True) if share
         )
         text = f"{piece.source.where}: its stations are weighted: {shares}."
         if weighted.distances_km is None and len(stations) > 1 and any(each.elevation is None for each in stations):

@@ -123,7 +123,7 @@ def test_a_long_gap_is_filled_month_by_month(tmp_path, donor):
     assert "`fill_from`" in refusal(tmp_path, "a.csv")
     study = headwater.load(study_file(tmp_path, {"file": "a.csv", "fill_from": "valley.csv"}))
     assert study.forcing[list(truth)].to_numpy() == pytest.approx(truth.to_numpy())
-    assert "precip_mm is filled in 120 of the run's days (5.5%)" in " ".join(headwater.run(study).summary["warnings"])
+    assert "precip_mm is filled in 120 of the run's days (5.5 %)" in " ".join(headwater.run(study).summary["warnings"])
     assert headwater.check(study).tables["marks"].to_numpy().tolist()[0][1:] == ["filled", "2003-01-01", "2003-04-30"]
     study.save(tmp_path / "elsewhere" / "study.yaml")
     assert headwater.load(tmp_path / "elsewhere" / "study.yaml").forcing.equals(study.forcing)

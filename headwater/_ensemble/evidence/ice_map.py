@@ -13,13 +13,23 @@ _CHANGE_PER_YEAR = 0.005  # about the mean rate at which the world's glaciers ha
 _UNRESOLVED_SHARE = 0.005  # of the basin: smaller glaciers live on avalanches and shade, which bands do not have
 
 
+def _year_of_map(data: StudyData) -> int | None:
+    """Of sub-basins that were mapped in different years, the mean by area: steadily changing ice has their sum then."""
+    stated = [
+        (ice.map_year, area)
+        for top in data.network.tops
+        if (ice := top.kernel_inputs.ice) and ice.map_year and (area := top.bands.glacier_area.sum())
+    ]
+    return round(sum(year * area for year, area in stated) / sum(area for _, area in stated)) if stated else None
+
+
 class IceMap:
     """A glacier should be near its map in the map's year, and not much further in the calibration years."""
 
     def __init__(self, data: StudyData, years: BalanceYears, in_calibration: bool) -> None:
         """Observed areas, if there are any, say more than the map does about the calibration years."""
         self._years, self.area = years, float(data.bands.glacier_area.sum())
-        self.year = data.ice.map_year if data.ice else None
+        self.year = _year_of_map(data)
         self._unresolved = _UNRESOLVED_SHARE * float(data.bands.area.sum())
         self.compared: list[tuple[list[int], float]] = []
         """Balance years whose mean area is compared, with the standard error in km²."""

@@ -8,7 +8,7 @@ import numpy as np
 
 from headwater._methods.climate.corrections import for_precipitation, for_temperature
 from headwater._methods.climate.series import MONTH_DAYS, PRECIP, Series
-from headwater_core.base.diagnostics import InputError
+from headwater_core.base.diagnostics import InputError, percent
 from headwater_core.base.typing import Floats, Integers
 
 DAILY_METHODS = ("ls", "loci", "pt", "dm", "dbc")
@@ -87,7 +87,10 @@ def enforce_tmin_le_tmax(values: dict[str, Floats], warn: Callable[[str], None])
         low, high = values["tmin_c"], values["tmax_c"]
         crossed, middle = low > high, (low + high) / 2
         if crossed.any():
-            warn(f"Tmin came out above Tmax on {crossed.mean():.2%} of the steps, so there both are their mean.")
+            warn(
+                f"Tmin came out above Tmax on {percent(crossed.mean(), '.2f')} of the steps, so there both are their"
+                " mean."
+            )
         values = values | {"tmin_c": np.where(crossed, middle, low), "tmax_c": np.where(crossed, middle, high)}
         if "tmean_c" in values:
             values["tmean_c"] = np.where(

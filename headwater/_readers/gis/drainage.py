@@ -14,7 +14,7 @@ from rasterio.transform import Affine
 from scipy import ndimage
 
 from headwater._readers.gis.points import Point
-from headwater_core.base.diagnostics import InputError, listed, show
+from headwater_core.base.diagnostics import InputError, listed, percent, show
 from headwater_core.base.files import ReadLog
 from headwater_core.base.typing import Flags, Floats, Integers
 from headwater_core.maps.files import in_metres, open_raster
@@ -221,8 +221,10 @@ def _check_whole(inside: Flags, holes: Flags, beyond: Flags, name: str, log: Rea
     border = inside & ~ndimage.binary_erosion(inside)
     if share := (border & rim).sum() / border.sum():
         log.diagnostics.warn(
-            f"{max(share, 0.01):.0%} of the outline runs along the edge of {name}. The basin may be larger: give a DEM"
-            " that reaches beyond it."
+            f"{percent(max(share, 0.01))} of the outline runs along the edge of {name}. The basin may be larger: give a"
+            " DEM that reaches beyond it."
         )
     if share := (inside & holes).sum() / inside.sum():
-        log.diagnostics.warn(f"{name} has no elevation for {share:.2%} of the basin, so the nearest is used.")
+        log.diagnostics.warn(
+            f"{name} has no elevation for {percent(share, '.2f')} of the basin, so the nearest is used."
+        )

@@ -10,7 +10,7 @@ import numpy as np
 import shapely
 
 from headwater._readers.nodes import loop_fault, name_faults
-from headwater_core.base.diagnostics import InputError, closest, listed, show
+from headwater_core.base.diagnostics import InputError, closest, listed, percent, show
 from headwater_core.base.files import ReadLog
 from headwater_core.base.typing import Integers
 from headwater_core.maps.terrain import Terrain
@@ -83,8 +83,8 @@ def cells_of(sub_basins: Sequence[SubBasin], terrain: Terrain, file_name: str) -
         small, large = sorted(divmod(pair, count), key=lambda position: sizes[position])
         if (share := min(cells / sizes[small], 1)) > _SLIVER:
             faults.append(
-                f"{file_name}: {show(sub_basins[large].name)} covers {share:.0%} of {show(sub_basins[small].name)}."
-                " Give each sub-basin's own outline, without what lies upstream."
+                f"{file_name}: {show(sub_basins[large].name)} covers {percent(share)} of"
+                f" {show(sub_basins[small].name)}. Give each sub-basin's own outline, without what lies upstream."
             )
     if faults:
         raise InputError(faults)

@@ -162,7 +162,7 @@ def _melt_season(summary: Summary) -> Iterator[TextTable]:
             ]
             for row in rows
         ]
-        note = "The changes are those of the season's means."
+        note = "The changes are those of the season's means, and a percentage is of the present's value."
         if "depletion_start" in shown:
             note += (
                 " Depletion runs from the day on which a tenth of the year's loss of cover is reached, to nine tenths."

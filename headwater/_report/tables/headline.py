@@ -13,6 +13,7 @@ from headwater._report.tables.text_table import SOURCE_LABELS, TextTable, number
 from headwater._report.tables.transfer import transfer_tables
 from headwater._summaries.summary import Summary
 from headwater._summaries.uncertainty import IntervalScores, strategies_in
+from headwater_core.base.diagnostics import percent
 from headwater_core.config.periods import describe_years
 
 _INDICES = (
@@ -231,7 +232,9 @@ def _glacier(summary: Summary) -> TextTable:
     if observed := glacier.get("observed_mass_balance"):
         error = f" ± {observed['error_mm_we_per_year']:,.0f}" if "error_mm_we_per_year" in observed else ""
         whose = (
-            f", on {observed['glaciers']} ({observed['share_of_ice']:.0%} of the ice)" if "glaciers" in observed else ""
+            f", on {observed['glaciers']} ({percent(observed['share_of_ice'])} of the ice)"
+            if "glaciers" in observed
+            else ""
         )
         note += (
             f" In {describe_years(observed['years'])}{whose}: {observed['simulated_mm_we_per_year']:,.0f} simulated,"

@@ -10,6 +10,7 @@ from headwater._workflows.climate.calendar import melt_season, slots_of
 from headwater._workflows.climate.case import Case, Run
 from headwater._workflows.climate.futures import observed_weather
 from headwater._workflows.climate.measures import mean_year
+from headwater_core.base.diagnostics import percent
 from headwater_core.base.seasons import day_label
 from headwater_core.base.typing import Floats
 from headwater_core.component.engine import Engine
@@ -31,7 +32,7 @@ _MEANINGS = {
     "precip_change_percent": ("percent", "Change of that precipitation"),
     "snow_cover_change_percent": ("percent", "Change of that cover, as a share of the present's"),
     **{
-        name: ("", f"Day by which {share:.0%} of the mean year's loss of cover has taken place")
+        name: ("", f"Day by which {percent(share)} of the mean year's loss of cover has taken place")
         for name, share in _DEPLETED.items()
     },
 }

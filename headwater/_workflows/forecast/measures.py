@@ -13,6 +13,7 @@ from headwater._workflows.forecast.archive import MOST_YEARS
 from headwater._workflows.forecast.forecaster import Issue
 from headwater._workflows.forecast.gauge import GaugeRecord
 from headwater_core.base.clock import DAY
+from headwater_core.base.diagnostics import percent
 from headwater_core.base.typing import Dates, Flags, Floats
 from headwater_core.base.units import HM3_PER_M3S_DAY
 
@@ -25,17 +26,20 @@ _SCORES = ["crps", "climatology_crps", "persistence", "rank"]
 _OF_DAYS = [*_DAILY, *_SCORES]
 _OF_VOLUMES = [*_VOLUMES, *_SCORES, "normal_hm3", "normal_years", "estimated_days"]
 _NEAR_DAYS = np.arange(-6, 7, 3)
-_BELOW = "The {} that is not exceeded with a probability of {:.0%}"
+_BELOW = "The {} that is not exceeded with a probability of {}"
 MEANINGS = {
     "issue_date": ("", "The first day that is forecast. Nothing from it on was used"),
     "date": ("", "The day that is forecast"),
     "lead_days": ("d", "1 on the issue date"),
-    **{name: ("m3 s-1", _BELOW.format("flow", level)) for name, level in zip(FLOWS, LEVELS, strict=True)},
+    **{name: ("m3 s-1", _BELOW.format("flow", percent(level))) for name, level in zip(FLOWS, LEVELS, strict=True)},
     "observed_m3s": ("m3 s-1", "The flow that came"),
     "period": ("", "season, month or ten_days"),
     "start": ("", "The period's first day"),
     "end": ("", "The period's last day"),
-    **{name: ("hm3", _BELOW.format("volume", level)) for name, level in zip(VOLUMES, VOLUME_LEVELS, strict=True)},
+    **{
+        name: ("hm3", _BELOW.format("volume", percent(level)))
+        for name, level in zip(VOLUMES, VOLUME_LEVELS, strict=True)
+    },
     "observed_hm3": ("hm3", "The volume that came"),
     "so_far_hm3": ("hm3", "The part before the issue date, which the quantiles include. Unread days are estimated"),
 }

@@ -12,6 +12,7 @@ from headwater._workflows.forecast.forecaster import Issue
 from headwater._workflows.forecast.gauge import GaugeRecord
 from headwater._workflows.forecast.measures import earlier_flows
 from headwater_core.base.clock import DAY
+from headwater_core.base.diagnostics import percent
 from headwater_core.base.typing import Floats
 from headwater_core.base.units import HM3_PER_M3S_DAY
 
@@ -34,7 +35,7 @@ def _usual(ordered: Floats, name: str, units: str, what: str) -> dict[str, tuple
         name.format(f"q{100 * level:.0f}"): (
             values,
             units,
-            f"The {what} that {level:.0%} of earlier years stayed below",
+            f"The {what} that {percent(level)} of earlier years stayed below",
         )
         for level, values in zip(_USUAL, levels, strict=True)
     }

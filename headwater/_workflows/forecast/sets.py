@@ -22,6 +22,8 @@ class ForecastSets(NamedTuple):
     is_own: bool
     warnings: list[str]
     lineage: dict[str, str]
+    by_balance_alone: frozenset[int] = frozenset()
+    """Those of the years that lie outside `periods.calibration`."""
 
 
 def forecast_sets(data: StudyData, source: SetSource | None) -> ForecastSets:
@@ -39,9 +41,9 @@ def forecast_sets(data: StudyData, source: SetSource | None) -> ForecastSets:
     members = saved.chosen if saved.kind == "Pareto" else saved.members.take(rows)  # a Pareto set is no sample
     years = summary["periods"].get("calibration", []) if "periods" in summary and "transfer" not in summary else []
     balance = summary["glacier"].get("observed_mass_balance") if "glacier" in summary else None
-    years = sorted({*years, *(balance["years"] if balance else ())})
+    by_balance = frozenset(balance["years"] if balance else ()) - set(years)
     warnings = [*saved.warnings, *uncalibrated_warnings(data, members)]
-    return ForecastSets(members, years, False, warnings, dict(saved.lineage))
+    return ForecastSets(members, sorted({*years, *by_balance}), False, warnings, dict(saved.lineage), by_balance)
 
 
 def water_year(data: StudyData, date: np.datetime64) -> int:
@@ -53,15 +55,19 @@ def hindsight_warnings(data: StudyData, sets: ForecastSets, first_issue: np.date
     year, flatters = water_year(data, first_issue), "so it looks better than one made on that day would have been"
     if later := [each for each in sets.calibration if each >= year and first_issue <= data.clock.end]:
         fitted = "If the study's parameters were" if sets.is_own else "The sets were"
+        what = "the glacier's mass balance of " * (sets.by_balance_alone >= set(later))
         yield (
-            f"{fitted} calibrated on {describe_years(later)}{',' if sets.is_own else ':'} the forecast for"
+            f"{fitted} calibrated on {what}{describe_years(later)}{',' if sets.is_own else ':'} the forecast for"
             f" {first_issue} has hindsight, {flatters}. For a fair test, calibrate on earlier years alone."
         )
-    top = next((node for node in data.network if node.kernel_inputs.shooting), data.network.top)
-    if top.kernel_inputs.shooting and (mapped := top.kernel_inputs.options.get("ice_map_year") or 0) >= year:
+    shot = [node for node in data.network if node.kernel_inputs.shooting]
+    mapped, top = max(
+        ((node.kernel_inputs.options.get("ice_map_year") or 0, node.id) for node in shot), default=(0, "")
+    )
+    if mapped >= year:
         yield (
             f"The ice at the start is found from the map of {mapped} and the weather until then, so the forecast for"
-            f" {first_issue} has a little hindsight. `{top.id}.initial_ice_factor` would fix that ice instead."
+            f" {first_issue} has a little hindsight. `{top}.initial_ice_factor` would fix that ice instead."
         )
     weather = data.inputs.weather
     if filled := [

@@ -13,7 +13,7 @@ from headwater._results.parts import Part
 from headwater._results.saved_sets import SetSource, as_result, open_sets
 from headwater._study.data import StudyData
 from headwater._study.ranges import Held, Range, ranges_in
-from headwater_core.base.diagnostics import InputError
+from headwater_core.base.diagnostics import InputError, percent
 from headwater_core.base.seasons import Seasonal
 from headwater_core.component.members import split_column
 
@@ -55,8 +55,8 @@ def narrowed_around(data: StudyData, source: SetSource) -> tuple[StudyData, Part
         data, result.summary["calibrate"]["objectives"] if "calibrate" in result.summary else []
     )
     note = (
-        f"The sample lies around a calibrated set, within {width:.0%} of each range on either side. The width of GLUE's"
-        " interval depends on that choice (`glue.around_width`), and it leaves out good sets that lie elsewhere."
+        f"The sample lies around a calibrated set, within {percent(width)} of each range on either side. The width of"
+        " GLUE's interval depends on that choice (`glue.around_width`), and it leaves out good sets that lie elsewhere."
     )
     return data, Part(warnings=[*saved.warnings, *warnings], notes=[note, *notes], lineage=saved.lineage)
 

@@ -15,7 +15,7 @@ from headwater._results.stored import NETWORK_FILE
 from headwater._runtime.result_table import ResultTable, rows_of, write_csv
 from headwater._summaries.files import BandsSummary
 from headwater._workflows.maps.band_tables import OF_BANDS, Division, bands_of, glacier_bands_of, ice_volume_km3
-from headwater_core.base.diagnostics import listed, show
+from headwater_core.base.diagnostics import listed, percent, show
 from headwater_core.base.units import SECONDS_PER_DAY
 from headwater_core.config.yaml_file import plain_value
 
@@ -115,7 +115,9 @@ def _warnings(table: pd.DataFrame, cells: pd.DataFrame, ids: list[str]) -> Itera
         parts = cells[cells["glacier"] >= 0].groupby(["glacier", "sub_basin"])["area"].sum()
         of_glacier, of_sub_basin = (parts / parts.groupby(level=level).transform("sum") for level in (0, 1))
         cut = parts[(of_glacier < _MOSTLY_INSIDE) & (of_sub_basin > _NOTABLE_SHARE)].sort_values(ascending=False)
-        if texts := [f"{of_glacier[n, own]:.1%} of {ids[n]} in {show(table['name'][own])}" for n, own in cut.index]:
+        if texts := [
+            f"{percent(of_glacier[n, own], '.1f')} of {ids[n]} in {show(table['name'][own])}" for n, own in cut.index
+        ]:
             yield (
                 f"Glaciers lie across the divides of sub-basins: {listed(texts, 5)}. Each part keeps its share of the"
                 " whole glacier's ice, but in a run it changes on its own, and gets no ice from the rest."

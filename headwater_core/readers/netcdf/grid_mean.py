@@ -6,7 +6,7 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from headwater_core.base.diagnostics import InputError
+from headwater_core.base.diagnostics import InputError, percent
 from headwater_core.base.files import Advance
 from headwater_core.base.typing import Flags, Floats, Integers
 from headwater_core.places.place import Place, Weights, on_sphere
@@ -60,8 +60,9 @@ class GridMean:
         )
         if (beyond := (found.reach_km > self._cell_km()).mean()) > 0.05:
             source.log.diagnostics.warn(
-                f"{source.written}: {f'{beyond:.0%} of the basin' if len(found.reach_km) > 1 else 'the point'} lies"
-                f" outside its cells with data, by up to {found.reach_km.max():,.0f} km. The nearest ones are used."
+                f"{source.written}: {f'{percent(beyond)} of the basin' if len(found.reach_km) > 1 else 'the point'}"
+                f" lies outside its cells with data, by up to {found.reach_km.max():,.0f} km. The nearest ones are"
+                " used."
             )
 
     def _sums(self, advance: Advance) -> tuple[Floats, Floats, Floats, Floats]:

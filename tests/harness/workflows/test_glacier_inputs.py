@@ -125,7 +125,7 @@ def test_bands_writes_a_table_that_a_study_reads(tmp_path, field, ids, division)
     basin = {"bands": "out/bands.csv", "glacier_bands": "out/glacier_bands.csv"}
     run = headwater.run(headwater.load(synthetic(tmp_path, "mountain", basin=basin)))
     assert sorted(set(run.tables["glaciers"]["glacier_id"])) == ids
-    assert any("100% of the ice is estimated" in text for text in run.summary["notes"])
+    assert any("100 % of the ice is estimated" in text for text in run.summary["notes"])
 
 
 @pytest.mark.parametrize("size", [100, 50], ids=["few cells", "cells in the lanes"])
@@ -237,7 +237,7 @@ def test_a_glacier_that_the_basin_cuts_is_named_and_has_the_thickness_of_its_who
         feature["properties"] |= {"Zmin": 2000, "Zmax": 3000}
     ice.write_text(json.dumps(features))
     result = headwater.bands(dem, box(outline, X, Y, X + 1000, Y - 1400), glaciers=ice)
-    assert any("only a part of Low (40%)" in text for text in result.summary["warnings"])
+    assert any("only a part of Low (40 %)" in text for text in result.summary["warnings"])
     thickness = result.tables["glacier_bands"].groupby("glacier_id")["ice_thickness_m"].mean()
     assert thickness["Low"] / thickness["High"] == pytest.approx(1.168 / 0.5746, rel=1e-3)  # the stresses in bar
 

@@ -61,7 +61,7 @@ def test_ice_in_two_tiles_counts_once_and_a_difference_is_named(basin, depth, vo
     raster(tiles / "again.tif", np.full((10, 10), depth), corner=(X + 500, Y - 500))
     result = headwater.bands(**basin, thickness=tiles / "*.tif")
     assert ice(result) == pytest.approx([4, volume], rel=1e-4)
-    assert sum("25% of its area in more than one file" in text for text in result.summary["warnings"]) == warnings
+    assert sum("25 % of its area in more than one file" in text for text in result.summary["warnings"]) == warnings
 
 
 def test_files_that_are_not_there_or_have_no_ice(basin):

@@ -61,7 +61,7 @@ def test_a_glacier_across_the_divide_counts_with_its_part_inside(slope, tmp_path
     result = headwater.bands(**slope, glaciers=glacier, thickness=thickness)
     assert result.tables["bands"]["glacier_area_km2"].tolist() == pytest.approx([0, 0.275], rel=1e-5)
     assert result.tables["bands"]["ice_thickness_m"].tolist() == [0, 30]
-    assert "under 20% of the glaciers" in result.summary["warnings"][0]
+    assert "under 20 % of the glaciers" in result.summary["warnings"][0]
 
 
 @pytest.mark.parametrize("declared", [-32768, None])
@@ -70,8 +70,8 @@ def test_a_small_hole_in_the_dem_is_filled_and_a_large_one_refused(slope, declar
     heights[2, 2:6] = -32768
     result = headwater.bands(raster(slope["dem"], heights, nodata=declared), slope["outline"])
     assert result.tables["bands"].iloc[0][["elevation_m", "area_km2"]].tolist() == pytest.approx([700, 2], rel=1e-5)
-    assert "2.00% of the basin" in result.summary["warnings"][0]
-    with pytest.raises(headwater.InputError, match="no elevation for 52% of the basin"):
+    assert "2.00 % of the basin" in result.summary["warnings"][0]
+    with pytest.raises(headwater.InputError, match="no elevation for 52 % of the basin"):
         headwater.bands(raster(slope["dem"], heights[:, :10], nodata=declared), slope["outline"])
 
 
@@ -196,7 +196,7 @@ def test_debris_counts_where_it_lies_on_ice(slope, tmp_path):
     debris = box(tmp_path / "d.json", X, Y, X + 1200, Y - 200)
     result = headwater.bands(**slope, glaciers=glaciers, debris=debris)
     assert result.tables["bands"]["debris_area_km2"].tolist() == pytest.approx([0.1, 0.04], rel=1e-5)
-    assert "42% of the debris" in result.summary["warnings"][0]
+    assert "42 % of the debris" in result.summary["warnings"][0]
     with pytest.raises(headwater.InputError, match="Debris lies on ice"):
         headwater.bands(**slope, debris=debris)
 
@@ -236,7 +236,7 @@ def test_rock_is_no_ice_and_an_invalid_ring_is_repaired(slope, tmp_path, feature
 def test_a_tile_of_undeclared_no_data_is_a_hole_and_a_shore_is_none(slope, mark):
     heights = np.full((20, 30), 700, "int16")
     heights[:, :5] = mark
-    with pytest.raises(headwater.InputError, match="no elevation for 25% of the basin"):
+    with pytest.raises(headwater.InputError, match="no elevation for 25 % of the basin"):
         headwater.bands(raster(slope["dem"], heights), slope["outline"])
     heights[:, 5] = 10
     assert not headwater.bands(raster(slope["dem"], heights), slope["outline"]).summary["warnings"]
@@ -258,7 +258,7 @@ def test_a_dem_in_feet_with_a_patch_far_from_all_its_heights(slope):
         file.units = ("ft",)
     found = headwater.bands(**slope).summary
     assert found["bands"]["mean_elevation_m"] == pytest.approx(0.3048 * (5000 + 4.5 * 30 + 9.5), abs=0.3)
-    assert "2.00% of the basin" in found["warnings"][0]
+    assert "2.00 % of the basin" in found["warnings"][0]
 
 
 def test_a_days_images_merge_by_pixel(cover):

@@ -76,7 +76,7 @@ def test_a_glacier_across_a_divide_has_the_thickness_of_the_whole(slope, tmp_pat
     for name in ("upper", "town"):
         rows = table(f"{name}/glacier_bands.csv")[["glacier_area_km2", "ice_thickness_m", "thickness_is_estimated"]]
         assert rows.to_numpy().tolist() == [pytest.approx([0.25, thickness, True], rel=2e-3)]
-    assert "50.0% of g-1 in 'upper'" in result.summary["warnings"][0]
+    assert "50.0 % of g-1 in 'upper'" in result.summary["warnings"][0]
 
 
 def test_gaps_in_the_thickness_are_filled_before_the_basin_is_divided(slope, tmp_path):
@@ -126,7 +126,7 @@ def test_a_short_river_has_no_reach_and_a_sliver_no_bands(slope, tmp_path):
         ([("a", "a", 0, 500)], "loop: a → a"),
         ([("a", None, 0, 500), ("b", None, 500, 900)], "one outlet, but 'a', 'b'"),
         ([("a", "twon", 0, 500), ("town", None, 500, 900)], "'twon', which is no sub-basin. Did you mean 'town'"),
-        ([("a", "b", 0, 500), ("b", None, 0, 900)], "'b' covers 100% of 'a'.*without what lies upstream"),
+        ([("a", "b", 0, 500), ("b", None, 0, 900)], "'b' covers 100 % of 'a'.*without what lies upstream"),
         ([("../a", None, 0, 500)], "cannot name a node"),
         ([("a", None, 0, 500, -3)], "river_km of 'a' is '-3'"),
     ],

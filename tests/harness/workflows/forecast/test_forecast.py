@@ -120,6 +120,15 @@ def test_a_weather_forecast_that_is_right_gives_the_forecast_of_the_weather_that
         forecast(study, "2011-06-01")
 
 
+def test_hindsight_through_the_mass_balance_alone_is_named(study):
+    changes = {"observed.mass_balance": {"years": "2005-2010", "mm_we_per_year": -500}}
+    balanced = headwater.load(study).replace(changes | {"calibrate": {"evaluations": 128, "sets": 0}})
+    outlook = headwater.forecast(
+        balanced, sets=headwater.calibrate(balanced, quiet=True), date="2009-04-01", quiet=True
+    )
+    assert warned(outlook, "calibrated on the glacier's mass balance of 2009-2010")
+
+
 def test_later_calibration_years_and_a_later_map_get_a_warning(study, result):
     assert not warned(result, "hindsight")
     assert warned(forecast(study, "2007-04-01"), "The sets were calibrated on 2007-2008")
@@ -237,11 +246,12 @@ def test_a_forecast_with_no_skill_says_to_use_the_past(tmp_path):
     assert "use the flows of earlier years" in " ".join(str(forecast(path, "2014-04-01")).split())
 
 
+@pytest.mark.parametrize("skill", [0.3, 0])
 @pytest.mark.parametrize(("held", "is_said"), [(0.4, True), (0.7, False)])
-def test_a_range_that_has_seldom_held_is_said_to_be_too_narrow(result, held, is_said):
+def test_the_finding_says_that_a_range_has_seldom_held(result, skill, held, is_said):
     summary = copy.deepcopy(result.summary)
-    summary["forecast"]["past_skill"]["volumes"][0] |= {"forecasts": 10, "crps_skill": 0.3, "coverage_80": held}
-    assert ("held in only 4, so take it as too narrow" in " ".join(forecast_finding(summary))) == is_said
+    summary["forecast"]["past_skill"]["volumes"][0] |= {"forecasts": 10, "crps_skill": skill, "coverage_80": held}
+    assert ("its range held in only" in " ".join(forecast_finding(summary))) == is_said
 
 
 def test_a_batch_forecasts_each_basin_with_its_own_sets(study, result, tmp_path):

@@ -5,6 +5,8 @@ import pandas as pd
 import pytest
 
 import headwater
+from headwater._ensemble.evidence.glacier import GlacierScorer
+from headwater._study.study import data_of
 
 from support.studies import SIZES, command, edit, river, weather
 
@@ -42,6 +44,14 @@ def test_the_joint_score_is_one_less_the_geometric_mean_of_the_shortfalls(tmp_pa
     assert members.loc[0, ["nse_at_upper", "nse_at_pool_level", "nse_at_town"]].tolist() == pytest.approx(own)
     assert members.loc[0, "nse"] == pytest.approx(1 - np.prod(1 - np.array(own)) ** (1 / 3))
     assert "nse_at_dam_inflow" in members
+
+
+@pytest.mark.parametrize(("upper", "high"), [(None, 2003), (2003, None), (2002, 2004), (2004, 2002)])
+def test_the_ice_is_compared_with_its_maps_in_their_mean_year(tmp_path, upper, high):
+    """Both sub-basins have 23 km² of ice. Their order does not count."""
+    years = {f"network.{node}.glacier": {"ice_map_year": e} for node, e in (("upper", upper), ("high", high)) if e}
+    study = headwater.load(river(tmp_path, years=4)).replace(years)
+    assert GlacierScorer(data_of(study)).map.year == 2003
 
 
 @pytest.mark.slow
