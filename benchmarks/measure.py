@@ -63,3 +63,8 @@ def report(label: str, value: float, at_least: float | None = None, at_most: flo
     met = value >= at_least if at_least is not None else value <= (at_most or 0)
     target = f"at least {at_least:g}" if at_least is not None else f"at most {at_most:g}"
     print(f"{label:<68}{value:10.2f}   {target}: {'met' if met else 'MISSED'}")
+
+
+def beside(label: str, ours: float, theirs: float, at_least: float | None = None) -> None:
+    """The seconds of Headwater and of a peer, and how many times as fast we are."""
+    report(f"{label}: {ours:.3g} s and {theirs:.3g} s", theirs / ours, at_least)

@@ -19,9 +19,8 @@ import socont
 import spotpy
 import srm_baselines
 from basins import basin_index, peer_catchment, peer_period
-from first_run import waiting
 from full_ranges import with_full_ranges
-from measure import best_times, data_folder, processor, report, write_study
+from measure import beside, best_times, data_folder, processor, report, write_study
 from raster_baseline import numpy_raster
 from vectorisation import operations_per_second
 
@@ -127,10 +126,10 @@ def srm(folder: Path) -> None:
     scale = SRM_MEMBERS / SLOW_MEMBERS
     for name, label in (("one", "SRM"), ("varied", "SRM with five parameters")):
         report(f"{label}, ns for each member and day", 1e9 * times[name] / SRM_MEMBERS / len(case.clock))
-    report("SRM against NumPy across members", times["numpy"] / times["one"], at_least=4)
-    report("SRM against SPOTPY with a numba SRM", scale * times["spotpy"] / times["one"])
-    report("All of headwater.glue against that NumPy", times["numpy"] / times["glue"], at_least=1.5)
-    report("SRM with five parameters against a numba loop", scale * times["numba"] / times["varied"], at_least=5)
+    beside("100,000 runs of SRM, and NumPy across members", times["one"], times["numpy"], at_least=4)
+    beside("The same, and SPOTPY with a numba SRM", times["one"], scale * times["spotpy"])
+    beside("All of headwater.glue, and that NumPy", times["glue"], times["numpy"], at_least=1.5)
+    beside("SRM with five parameters, and a numba loop", times["varied"], scale * times["numba"], at_least=5)
     report("SRM on two cores against one", times["one"] / times["two"], at_least=1.85)
 
 
@@ -167,8 +166,8 @@ def glacier(folder: Path) -> None:
     times |= best_times(long, repeats=1)
     each = times["one"] / few.count
     report("Glacier and SIXPAR, ns for each member, band and day", 1e9 * each / len(case.clock) / len(setup.bands))
-    report("Glacier against hydrobricks' Socont", times["socont"] / each, at_least=250)
-    report("Glacier against a numba loop", times["numba"] / 200 / each)
+    beside("1,000 runs of glacier and SIXPAR, and Socont", 1000 * each, 1000 * times["socont"], at_least=250)
+    beside("The same, and a numba loop", 1000 * each, 1000 * times["numba"] / 200)
     report("Time of calibrate against one ensemble", times["calibrate"] / times["all"], at_most=2)
     report("Glacier on two cores against one", times["one"] / times["two"])
 
@@ -192,8 +191,9 @@ def mountain(folder: Path) -> None:
     times = best_times(works, repeats=2)
     each = times["five bands"] / many.count / len(durance.clock)
     report("Mountain on five bands, ns for each member and day", 1e9 * each)
-    report("Mountain against grsuite's CemaNeige-GR4J", times["grsuite"] / peer_days / each)
-    report("Mountain at Gletsch against hydrobricks' Socont", times["socont"] * few.count / times["one"])
+    days = 10_000 * 3652
+    beside("10,000 runs of ten years of mountain, and grsuite", days * each, days * times["grsuite"] / peer_days)
+    beside("1,000 runs of mountain at Gletsch, and Socont", 1000 * times["one"] / few.count, 1000 * times["socont"])
     report("Mountain on two cores against one", times["one"] / times["two"])
 
 
@@ -227,7 +227,7 @@ def raster(folder: Path) -> None:
     np.testing.assert_allclose([ours[:3].sum(axis=0), ours[3]], works["numpy"](), rtol=1e-3, atol=1e-9)
     times = best_times(works | {"bmi": through_bmi}, repeats=3)
     report("A raster, ns for each cell and day", 1e9 * times["ours"] / steps / len(case.bands))
-    report("A raster against NumPy", times["numpy"] / times["ours"])
+    beside("A year on Gletsch's raster, and NumPy", times["ours"], times["numpy"])
     report("The same through BMI, with every output, ns", 1e9 * min(in_a_host) / steps / len(case.bands))
 
 
@@ -245,6 +245,6 @@ if __name__ == "__main__":
     warnings.showwarning = lambda *_: None  # hydrobricks resets the filters
     print(processor())
     with tempfile.TemporaryDirectory() as scratch:
-        for part in (waiting, srm, glacier, mountain, hms, raster):
+        for part in (srm, glacier, mountain, hms, raster):
             if part.__name__ in sys.argv[1:] or not sys.argv[1:]:
                 part(Path(scratch))
