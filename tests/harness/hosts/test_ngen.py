@@ -3,6 +3,7 @@
 import importlib
 import json
 import shutil
+from collections import Counter
 from contextlib import nullcontext
 
 import numpy as np
@@ -13,10 +14,22 @@ import yaml
 import headwater
 from headwater._hosts.ngen_forcing import forcing_names
 
-from support.studies import PRECIP, ROOT, TMAX, command, edit, value
+from support.studies import ICE_AREA, PET, PRECIP, RAIN, ROOT, SNOWMELT, THICKNESS, TMAX, command, edit, started, value
 
 HOURS = pd.date_range("2015-12-01", "2015-12-30 23:00", freq="h", name="time")
 TO_OURS = {"mm d-1": lambda rate: rate * 86_400, "degC": lambda kelvin: kelvin - 273.15}
+# Beside the columns of a file, NextGen's forcing offers each under a standard name.
+FORCING_NAMES = {
+    "atmosphere_air_water~vapor__relative_saturation",
+    "atmosphere_water__liquid_equivalent_precipitation_rate",
+    "atmosphere_water__rainfall_volume_flux",
+    "land_surface_air__pressure",
+    "land_surface_air__temperature",
+    "land_surface_radiation~incoming~longwave__energy_flux",
+    "land_surface_radiation~incoming~shortwave__energy_flux",
+    "land_surface_wind__x_component_of_velocity",
+    "land_surface_wind__y_component_of_velocity",
+}
 
 
 @pytest.fixture
@@ -76,6 +89,59 @@ def test_the_nexus_gets_the_harnesss_water_after_the_stated_delay(example, model
     by_hour = np.repeat(runoff / 24, 24) if step == "day" else runoff
     assert by_hour.sum() > 10
     np.testing.assert_allclose(1000 * depths, np.append(np.zeros(delay), by_hour)[: len(HOURS)], rtol=1e-9)
+
+
+@pytest.fixture
+def above_cfe(example):
+    """The example for `bmi_multi`: its initialized glacier, the glacier's and CFE's maps of names, and its forcing."""
+    realization = json.loads((example / "glacier_above_cfe.json").read_text())
+    (formulation,) = realization["catchments"]["cat-27"]["formulations"]
+    glacier, *_, cfe = (module["params"] for module in formulation["params"]["modules"])
+    module, _, name = glacier["python_type"].rpartition(".")
+    model = started(getattr(importlib.import_module(module), name), example / glacier["init_config"])
+    assert glacier["main_output_variable"] in model.get_output_var_names()
+    forcing = pd.read_csv(example / "forcing" / "cat-27_2015.csv", index_col="time")
+    hours = forcing[realization["time"]["start_time"] : realization["time"]["end_time"]]
+    return model, glacier["variables_names_map"], cfe["variables_names_map"], hours
+
+
+def test_in_bmi_multi_each_name_has_one_provider(above_cfe):
+    model, names, cfes_names, forcing = above_cfe
+    inputs, outputs = model.get_input_var_names(), model.get_output_var_names()
+    assert set(names) <= {*inputs, *outputs}
+    assert {names.get(name, name) for name in inputs} <= set(forcing)
+    provided = Counter([*FORCING_NAMES, *forcing, *(names.get(name, name) for name in outputs)])
+    assert [name for name, count in provided.items() if count > 1] == []
+    assert cfes_names["water_potential_evaporation_flux"] == names.get(PET, PET)
+    assert model.get_var_units(PET) == "mm d-1"
+
+
+def test_in_bmi_multi_cfe_gets_the_precipitation_less_what_snow_and_ice_have_kept(above_cfe):
+    model, names, cfes_names, forcing = above_cfe
+    outputs = {names.get(name, name): name for name in model.get_output_var_names()}
+    water = outputs[cfes_names["atmosphere_water__liquid_equivalent_precipitation_rate"]]
+    assert (model.get_var_units(water), model.get_var_nbytes(water)) == ("mm d-1", 8)
+
+    def stored_mm():
+        """From the stores themselves, with ice of 900 kg m-3."""
+        area, ice = value(model, "land_surface__area"), value(model, ICE_AREA)
+        on_ice = 900 * value(model, THICKNESS) + value(model, "glacier_top_snowpack__liquid-equivalent_depth")
+        off_ice = value(model, "land_surface~ice-free_snowpack__liquid-equivalent_depth")
+        liquid = sum(value(model, f"glacier_water~from-{source}__depth") for source in ("rain", "snow", "ice"))
+        return (on_ice @ ice + off_ice @ (area - ice)) / area.sum() + liquid
+
+    forcing = forcing.assign(TMP_2maboveground=forcing["TMP_2maboveground"] + 11)  # so that some ice melts
+    before, rates = stored_mm(), []
+    for _, row in forcing.iterrows():
+        for name in model.get_input_var_names():
+            model.set_value(name, np.array([TO_OURS[model.get_var_units(name)](row[names[name]])]))
+        model.update_until(model.get_current_time() + 3600)
+        rates.append([value(model, name) for name in (water, RAIN, SNOWMELT, "glacier_water__outflow_volume_flux")])
+    assert model.get_current_time() == model.get_end_time()
+    handed_down, *parts = np.sum(rates, axis=0) / 24
+    delayed = 23 * rates[-1][0] / 24
+    assert min(parts) > 1
+    assert handed_down + delayed == pytest.approx(forcing["APCP_surface"].sum() - (stored_mm() - before), rel=1e-9)
 
 
 def test_each_catchment_gets_its_own_row(example):
