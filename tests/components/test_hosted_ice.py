@@ -124,6 +124,8 @@ def test_oggm_and_headwater_hold_the_same_ice_and_lose_no_water(tmp_path):
     assert len(volumes) == 12
     assert np.ptp(volumes) > 0.001
     np.testing.assert_array_equal(*volumes.T)
+    # The ice starts on 35 nodes, 100 m apart, and only flow can take it further.
+    assert min(map(int, re.findall(r"(\d+) m long", said))) > 3500
     assert max(abs(float(each)) for each in re.findall(r": (\S+) mm(?:\.|$)", said.splitlines()[-1])) < 1e-6
 
 
