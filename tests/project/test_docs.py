@@ -2,10 +2,13 @@ import re
 import runpy
 import shlex
 
+import numpy as np
 import pytest
 import yaml
 
-from support.studies import ROOT, command, edit, write_yaml
+import headwater
+
+from support.studies import ICE_AREA, ROOT, THICKNESS, command, edit, value, write_yaml
 
 
 def test_the_reference_page_is_current():
@@ -58,6 +61,33 @@ def test_the_guide_on_ensembles(tmp_path, monkeypatch):
     usual, outlook = (found[name]["discharge_m3s"].sum("time") for name in ("usual", "outlook"))
     assert outlook[0] < usual[0] and outlook[1] == usual[1] and outlook[2] > usual[2]
     assert (found["snowy"].advance("2010-09-30")["discharge_m3s"].sum("time") > usual).all()
+
+    observed, factors = found["observed"], np.random.default_rng(1).uniform(0.6, 1.4, 40)
+    free = headwater.simulate(found["study"], {"glacier.precip_factor": factors})["discharge_m3s"].mean("member")
+    errors = [np.sqrt(((observed - each) ** 2).mean()) for each in (found["forecasts"], free.to_series())]
+    assert errors[0] < 0.9 * errors[1]
+
+
+def test_the_guides_loop_hands_the_ice_to_a_flow_model_and_loses_no_water(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    assert command("example", "mountain", ".") == 0
+    page, given = (ROOT / "docs" / "guides" / "ice-flow.md").read_text("utf-8"), []
+    edit(tmp_path / "study.yaml", **yaml.safe_load(re.search("`(glacier: .*?)`", page)[1]))
+
+    def flow(area, thickness, surface):
+        """Keeps the volume, but takes a hundredth of each band's ice, with its area, to the band below."""
+        area, volume = (each + 0.01 * np.diff([0, *each[1:], 0]) for each in (area, area * thickness))
+        after = np.divide(volume, area, out=np.zeros_like(area), where=area > 0)
+        given.append((area, after, surface + after - thickness))
+        return given[-1]
+
+    found = {"flow": flow}
+    exec(re.search(r"```python\n(.*?)```", page, re.DOTALL)[1], found)
+    model = found["model"]
+    assert (len(given), model.get_current_time()) == (12, model.get_end_time())
+    for name, expected in zip((ICE_AREA, THICKNESS, "glacier_top_surface__elevation"), given[-1], strict=True):
+        np.testing.assert_array_equal(value(model, name), expected)
+    assert value(model, "ngen::mass_leaked") == pytest.approx(0, abs=1e-6)
 
 
 def test_the_debugging_walk_through(tmp_path, monkeypatch, capsys):
