@@ -189,6 +189,7 @@ def test_the_snow_of_bare_ground_thickens_all_the_ice_of_its_level_alike(tmp_pat
     np.testing.assert_allclose(value(model, THICKNESS), np.array([51.5, 0, 21.5, 11])[order])
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("columns", [4, 100])  # beyond 500 cells, they are laid out otherwise
 def test_a_raster_and_its_mirror_image_have_the_same_ice(tmp_path, columns):
     heights = np.repeat(np.arange(3500.0, 2300, -200), columns).reshape(6, columns)

@@ -11,7 +11,6 @@ import headwater
 from support.studies import DISCHARGE, INFLOW, RIVER, SIZES, data_folder, edit, feed, started, synthetic, value
 
 DAY_HM3 = 0.0864
-LEVEL = "lake_water_surface__elevation"
 
 
 def routed(inflow, step="day", start="2001-01-01", **node):

@@ -40,9 +40,10 @@ SETTINGS = {
     "mountain with glacier bands": {"basin": {"glacier_bands": "glaciers.csv"}, "glacier": {"ice_map_year": 2002}},
 }
 COPIES = {"deepcopy": copy.deepcopy, "pickle": lambda model: pickle.loads(pickle.dumps(model))}
+VARIANTS = [pytest.param(name, marks=pytest.mark.slow) for name in SETTINGS if name not in CHAINS]
 
 
-@pytest.fixture(params=dict.fromkeys([*CHAINS, *SETTINGS]))
+@pytest.fixture(params=[*CHAINS, *VARIANTS])
 def path(request, tmp_path):
     GLACIER_BANDS.to_csv(tmp_path / "glaciers.csv", index=False)
     write = raster_study if "raster" in request.param else river if "network" in request.param else synthetic

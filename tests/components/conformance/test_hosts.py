@@ -65,6 +65,7 @@ def remote(request):
     server.stop(0).wait()
 
 
+@pytest.mark.slow
 def test_a_year_through_grpc_is_bit_identical(tmp_path, remote):
     name, cls, client = remote
     study = HOSTED[name][1](tmp_path, years=1, step="day", time_units="since")

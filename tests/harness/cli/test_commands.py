@@ -114,6 +114,7 @@ def test_the_script_that_couples_by_hand_gives_the_harness_its_runoff(examples):
     assert f"Runoff in all: {runoff:.3f} mm" in script("couple_glacier_to_sixpar.py", study)
 
 
+@pytest.mark.slow
 def test_the_kalman_filter_brings_the_next_days_flow_nearer_to_the_gauge(examples):
     printed = script("ensemble_kalman_filter.py", examples / "mountain" / "study.yaml")
     unfiltered, filtered = (float(line.split()[-2]) for line in printed.splitlines())

@@ -84,7 +84,6 @@ def test_a_killed_command_leaves_its_folder_free(study, tmp_path):
     assert not hidden(tmp_path)
 
 
-@pytest.mark.slow
 @pytest.mark.skipif(os.name != "posix", reason="elsewhere a process finishes its basin")
 def test_the_processes_of_a_killed_batch_leave_their_folders_free(tmp_path):
     studies = [with_foreign(tmp_path / name, BUCKET, {"water": "precip"}, model=["x"]) for name in "ab"]
@@ -159,6 +158,8 @@ def test_threads_load_save_open_and_draw_at_once(study, tmp_path):
     code = f"""
 import os, warnings, headwater, matplotlib, xarray
 from concurrent.futures import ThreadPoolExecutor
+
+pytestmark = pytest.mark.slow
 warnings.simplefilter("ignore")
 os.chdir({str(tmp_path)!r})
 result = headwater.run(headwater.load("study.yaml"))

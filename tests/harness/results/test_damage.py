@@ -68,6 +68,8 @@ def test_a_disk_that_fills_is_named_and_the_earlier_result_stays(tmp_path, suffi
     code = f"""
 import resource
 from headwater._cli import main
+
+pytestmark = pytest.mark.slow
 resource.setrlimit(resource.RLIMIT_FSIZE, ({limit}, {limit}))
 main()
 """

@@ -9,6 +9,8 @@ from headwater._methods.segmentation import best_cuts
 
 from support.studies import edit, real, synthetic, weather
 
+pytestmark = pytest.mark.slow
+
 LEVELS = [0.025, 0.5, 0.975]
 BOUNDS = ["lower_m3s", "median_m3s", "upper_m3s"]
 

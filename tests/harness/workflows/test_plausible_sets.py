@@ -20,6 +20,8 @@ from headwater._workflows.climate.futures import ScenarioBuilder
 
 from support.studies import BANDS, DISCHARGE, command, edit, started, synthetic, value, weather
 
+pytestmark = pytest.mark.slow
+
 TRUTH = {"glacier": {"ddf_snow": 3.2, "precip_seasonality": 0.2}, "gr4j": {"x3": 150, "x4": 2}}
 PERIODS = {"calibration": "2002-2005", "validation": "2006-2007"}
 BRIEF = {"evaluations": 2000, "sets": 24}
@@ -100,7 +102,6 @@ def test_threads_change_nothing(study, fit):
     )
 
 
-@pytest.mark.slow
 def test_a_cluster_changes_nothing(twin, fit, tmp_path):
     from support.cluster import local_cluster
 
@@ -138,7 +139,6 @@ def test_the_sample_of_one_parameter_is_the_posterior_on_a_grid(study):
     assert result.summary["calibrate"]["sample"]["mixed"]
 
 
-@pytest.mark.slow
 @pytest.mark.parametrize("factor", [0.5, 3])
 def test_the_data_overrule_the_prior_of_precipitation(study, factor):
     table = weather(9).pipe(lambda own: own.assign(precip_mm=own["precip_mm"] / factor))

@@ -83,6 +83,7 @@ def test_with_no_gauge_they_are_the_models_own_and_a_short_or_monthly_run_has_fe
         headwater.load(edit(monthly, project={"daily": True}))
 
 
+@pytest.mark.slow
 def test_the_finding_names_every_scenario_with_the_ice_that_it_leaves(tmp_path):
     GLACIER_BANDS.to_csv(tmp_path / "glaciers.csv", index=False)
     changes = {"climate": {"scenarios": SCENARIOS, "future": "2021-2030"}, "project": {"daily": True}}

@@ -87,6 +87,7 @@ SHORT_RUNS = {  # these are slow in Python
 }
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("model", CHAINS)
 def test_everything_runs_as_plain_python_with_the_same_results(tmp_path, model):
     study = synthetic(

@@ -205,6 +205,7 @@ def test_an_external_component_is_refused(tmp_path):
         headwater.forecast(study)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("model", "step"), [("srm", "day"), ("glacier", "month"), ("glacier", "day"), ("hms", "day"), ("hms", "hour")]
 )

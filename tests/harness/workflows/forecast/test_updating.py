@@ -9,6 +9,8 @@ import headwater
 from support.forecasts import EVE, GAUGE, assert_same, change, forecast, hindcast, stated, table, warned, widths
 from support.studies import edit, synthetic
 
+pytestmark = pytest.mark.slow
+
 
 def test_late_readings_widen_the_forecast(study):
     winter = "2011-01-20"  # when the weather hardly matters

@@ -10,6 +10,8 @@ from headwater._study.study import data_of
 
 from support.studies import SIZES, command, edit, river, weather
 
+pytestmark = pytest.mark.slow
+
 RANGES = {"glacier.precip_factor": [0.5, 2], "gr4j.x3": [20, 400, "log"]}
 
 
@@ -54,7 +56,6 @@ def test_the_ice_is_compared_with_its_maps_in_their_mean_year(tmp_path, upper, h
     assert GlacierScorer(data_of(study)).map.year == 2003
 
 
-@pytest.mark.slow
 def test_calibration_finds_shared_freed_and_unknown_parameters_again(tmp_path):
     truth = {"glacier.precip_factor": 1.3, "upper.glacier.precip_factor": 0.8, "gr4j.x3": 200, "pool.lake.exponent": 2}
     study = observed(tmp_path, 3, truth, priors="none", calibrate={"evaluations": 12000, "sets": 0}).replace(
@@ -127,7 +128,6 @@ def test_a_forecast_gives_each_gauge_as_that_nodes_own_forecast_does(long):
     assert "This is the flow that arrives at dam." in str(at_dam)
 
 
-@pytest.mark.slow
 def test_a_forecast_knows_nothing_of_any_nodes_later_days(long):
     def spoilt(name):
         table = pd.read_csv(long.path.with_name(name), index_col="date", parse_dates=True)
@@ -173,7 +173,6 @@ def test_a_forecast_names_the_file_that_is_short(long):
         forecast(long, **{"network.side.inflow": "late.csv"})
 
 
-@pytest.mark.slow
 def test_a_hindcast_scores_each_gauge(long):
     skill = headwater.hindcast(long.replace({"hindcast.weather": "observed"}), quiet=True).tables["node_skill_by_lead"]
     first = skill[skill["lead_days"] == 10].set_index("node")["mae_skill_persistence"]
@@ -201,7 +200,6 @@ def test_a_projection_at_an_intake_is_that_of_its_weather_made_warmer(tmp_path):
     assert set(result.tables["node_changes"].query("node == 'weir'")["flow"]) == {"inflow"}
 
 
-@pytest.mark.slow
 def test_a_climate_models_days_keep_each_sub_basins_share_of_the_precipitation(tmp_path):
     wet = weather(10, 3).eval("precip_mm = 3 * precip_mm")
     wet.to_csv(tmp_path / "wet.csv")
@@ -257,7 +255,6 @@ def test_a_network_takes_its_transferred_sets_from_its_catchment_as_one_basin(tm
     np.testing.assert_allclose(flows.mean("member"), sets.series["discharge_m3s"])
 
 
-@pytest.mark.slow
 def test_attribution_runs_a_river_unless_some_of_its_water_is_given(tmp_path):
     study = headwater.load(river(tmp_path, years=12))
     with pytest.raises(headwater.InputError, match=r"network\.side: attribution changes the weather"):
