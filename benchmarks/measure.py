@@ -43,7 +43,7 @@ def processor() -> str:
 
 def data_folder() -> Path:
     if "HEADWATER_DATA" not in os.environ:
-        sys.exit("Set HEADWATER_DATA to the folder of real basins; see docs/validation.md.")
+        sys.exit("Set HEADWATER_DATA to the folder of real basins; see docs/development/benchmarks.md.")
     return Path(os.environ["HEADWATER_DATA"]).absolute()
 
 

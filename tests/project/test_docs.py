@@ -44,6 +44,17 @@ def test_the_readmes_walk_through(tmp_path, monkeypatch):
 
 
 @pytest.mark.slow
+def test_getting_started(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    page = (ROOT / "docs" / "getting-started.md").read_text("utf-8").partition("## 1.")[2]
+    for line in re.findall(r"^headwater (.*)", page, re.MULTILINE):
+        assert command(*shlex.split(line), *["--no-report"] * ("--sets" in line)) == 0, line
+        edit(tmp_path / "my-basin" / "study.yaml", calibrate={"evaluations": 1000, "sets": 4})
+    made = {path.parent.name for path in tmp_path.glob("my-basin/*/summary.json")}
+    assert made == {"inputs", "fit", "sources", "outlook", "warmer"}
+
+
+@pytest.mark.slow
 def test_the_python_guide(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     assert command("example", "mountain", "my-basin") == 0

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any
 from headwater._report.labels import parameter_label, score_label
 from headwater._report.tables.text_table import TextTable, number
 from headwater._summaries.summary import Summary
-from headwater_core.base.seasons import parse_day
+from headwater_core.component.members import split_column
 from headwater_core.config.registration import installed
 
 if TYPE_CHECKING:
@@ -22,8 +22,7 @@ def parameter_table(
 
 
 def _ends(summary: Summary, column: str) -> list[float]:
-    name, _, last = column.rpartition(".")
-    return list(summary["study"].get("ranges", {}).get(column if parse_day(last) is None else name, ())[:2])
+    return list(summary["study"].get("ranges", {}).get(split_column(column)[0], ())[:2])
 
 
 def sampled_range(summary: Summary, column: str) -> str:
