@@ -188,7 +188,7 @@ def _describe_temperature(context: SetupContext, weather: Weather) -> None:
         return
     if weather.step_of(*weather.range_columns) == "month":
         diagnostics.warn(
-            f"{weather.file_name} has monthly mean temperatures only, so each month is all rain or all snow, and"
+            f"{weather.file_name} gives each month only its mean temperature, so it is all rain or all snow, and"
             " a month below the threshold has no melt. Give tmin_c and tmax_c, or daily weather."
         )
     elif context.clock.step == "month":

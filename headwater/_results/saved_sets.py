@@ -154,7 +154,7 @@ def _far_from_observations(pareto: pd.DataFrame) -> list[str]:
     return [
         f"{far.sum():,} of the {len(pareto):,} Pareto sets miss the observed {what} by more than"
         f" {100 * _FAR_ERROR:.0f} %, the worst by {100 * pareto[column].max():,.0f} %. They are part of the medians and"
-        " the ranges. For sets that all fit the glacier, use those of `glue --around` instead."
+        " the ranges. For sets that all fit the glacier, calibrate with `calibrate.sets: 128`."
         for column, what in (("mass_balance_error", "mass balance"), ("area_error", "glacier area"))
         if column in pareto and (far := pareto[column] > _FAR_ERROR).any()
     ]

@@ -26,6 +26,7 @@ PET = Column("pet_mm", "pet", DEPTH, (0, 1000), complete=True, noise=0.1)
 COLUMNS = (TMEAN, TMIN, TMAX, PRECIP, PET)
 _GAPS_SHOWN = 5
 _FILLING = "In the file's entry, `fill_gaps_days` fills short gaps, and `fill_from` fills any from another record."
+_FILLING_MONTHS = "In the file's entry, `fill_from` fills them from another record."
 
 
 @dataclass(frozen=True)
@@ -159,7 +160,7 @@ class Weather:
             if clock and variable.step == "month" != clock.step and column != PET:
                 self._diagnostics.problem(
                     f"{listed(variable.file_names)} has rows for more than a day, and the run's step is shorter. Give"
-                    " daily weather."
+                    " daily weather, or use a model by the month, such as `model: glacier`."
                 )
             elif clock and not variable.findings.problems:
                 explained = np.concatenate([table.faults.days_of(column.name) for table in self.tables])
@@ -181,6 +182,8 @@ class Weather:
     def _remedy(self, variable: Variable) -> str:
         if any(piece.source.fill_from for piece in variable.pieces):
             return f"`fill_from` gives no sound {variable.column.header} by {variable.step} for these times."
+        if variable.step == "month":
+            return _FILLING_MONTHS
         if variable.column == TMEAN and self.has_range and variable.pieces != self.variables[TMIN].pieces:
             setting = variable.pieces[0].source.remedy(columns={"tmean": False})
             return f"{_FILLING} With {setting}, the mean of Tmin and Tmax serves."

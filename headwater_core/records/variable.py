@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from headwater_core.base.clock import Clock
-from headwater_core.base.diagnostics import Diagnostics, InputError, listed, percent
+from headwater_core.base.diagnostics import Diagnostics, InputError, listed, percent, plural
 from headwater_core.base.seasons import month_numbers
 from headwater_core.base.typing import Dates, Flags
 from headwater_core.places.place import Place
@@ -119,10 +119,31 @@ def records_of(
         report_clashes(
             clashes, source.where, pieces[0].column.header, None if has_winner else remedy, source.log.diagnostics
         )
+        if has_winner and len(clashes):
+            _warn_of_splice(ordered)
 
     groups = [Rows(own, accumulation, time_zone, run_step) for own, accumulation in like_pieces(ordered)]
     report(np.concatenate([group.clashes.astype("M8[s]") for group in groups]))
     return [record for group in groups if len(record := group.record())], report
+
+
+def _warn_of_splice(pieces: Sequence[Piece]) -> None:
+    """The files disagree, and those that do not name the column fill the days that the others lack."""
+    named, others = (
+        np.concatenate([e.stamps.times[~np.isnan(e.values)] for e in pieces if e.is_named == is_named]).astype("M8[D]")
+        for is_named in (True, False)
+    )
+    if len(days := np.setdiff1d(others, named)):
+        source, column = pieces[-1].source, pieces[-1].column
+        filling = (
+            "" if column.name == "discharge" else ", and give that file as the other's `fill_from`, which adjusts it"
+        )
+        source.log.diagnostics.warn(
+            f"{source.where}: on {plural(len(days), 'date')} from {days[0]} to {days[-1]}, only {source.written} has"
+            f" {column.header}. Those values are taken as they are, although the files disagree elsewhere, so the"
+            f" series may shift there and feign a trend. Write `columns: {{{column.name}: false}}` in its"
+            f" entry{filling}."
+        )
 
 
 @dataclass(frozen=True)

@@ -1,4 +1,4 @@
-"""These need HEADWATER_DATA; see docs/validation.md."""
+"""These need HEADWATER_DATA; see docs/development/benchmarks.md."""
 
 import numpy as np
 import pandas as pd

@@ -214,3 +214,19 @@ def test_fresh_snow_is_not_added_as_water_in_silence(tmp_path):
     entry = {"file": "a.csv", "columns": {"precip": ["Rain (mm)", "Snow (cm)"]}}
     assert "Snow (cm): 0.1 cm" in warned(read(tmp_path, entry))
     assert read(tmp_path, entry | {"units": {"Snow (cm)": "0.1 cm"}}).forcing["precip"][0] == 3
+
+
+@pytest.mark.parametrize(("last", "factor", "is_spliced"), [("2002", 2, True), ("2003", 2, False), ("2002", 1, False)])
+def test_a_product_that_takes_over_from_one_that_it_disagrees_with_is_named(tmp_path, last, factor, is_spliced):
+    (factor * RAIN[:last]).rename("gauge_mm").to_csv(tmp_path / "gauge.csv")
+    said = warned(read(tmp_path, ["w.csv", {"file": "gauge.csv", "columns": {"precip": "gauge_mm"}}]))
+    assert ("on 365 dates from 2003-01-01 to 2003-12-31, only w.csv has precip_mm" in said) == is_spliced
+    assert ("may shift" in said) == is_spliced
+
+
+def test_a_gap_in_monthly_weather_is_not_sent_to_the_filling_of_days(tmp_path):
+    months = TIDY.resample("MS").agg({"tmean_c": "mean", "precip_mm": "sum"})
+    months.drop(months.index[7]).to_csv(tmp_path / "w.csv")
+    assert "`model: glacier`" in refusal(tmp_path)
+    said = refusal(tmp_path, step="month")
+    assert "fill_from" in said and "fill_gaps_days" not in said

@@ -62,6 +62,12 @@ def test_gletsch(tmp_path, monkeypatch, capsys):
 def test_durance(tmp_path, monkeypatch):
     follow("durance.md", tmp_path, monkeypatch)
     assert headwater.open_result("durance-sets").summary["scores"]["calibration"]["nse"] > 0.8
+    warmer = headwater.open_result("warmer")
+    by_day = warmer.tables["snow_cover_by_day"].query("scenario != 'present'").set_index("day")["snow_cover"]
+    sudden = f"falls from {100 * by_day['03-31']:.0f} % to {100 * by_day['04-01']:.0f} % on the melt season's first day"
+    assert sudden in " ".join(warmer.summary["warnings"])
+    unchanged = headwater.project(headwater.load("durance/study.yaml"), temperature_c=0, quiet=True)
+    assert "season's first day" not in " ".join(unchanged.summary["warnings"])
     cover = pd.read_csv(data_folder() / "durance" / "snow_cover.csv", index_col="date").dropna(how="all")
     pd.testing.assert_frame_equal(
         pd.read_csv("durance/daily.csv", index_col="date").loc[cover.index, list(cover)], cover

@@ -12,14 +12,18 @@ from headwater._results.glacier_years import each_glacier
 from headwater._results.run_outputs import findings_of
 from headwater._results.trend_review import review_trend
 from headwater._runtime.result_table import ResultTable, stacked
+from headwater._study.data import StudyData
+from headwater._workflows.climate.calendar import melt_season
 from headwater._workflows.climate.case import Case, Run
 from headwater._workflows.climate.futures import observed_weather
 from headwater._workflows.climate.melt_season import LABELS, MeltSeasons
-from headwater_core.base.diagnostics import Finding
+from headwater_core.base.diagnostics import Finding, percent
 from headwater_core.base.seasons import month_numbers
+from headwater_core.base.typing import Flags
 from headwater_core.base.units import ICE_MM_PER_M
 from headwater_core.component.members import Members
 
+_SUDDEN_LOSS_OF_COVER = 0.25  # of the basin, in one day
 _NOTABLE_SHARE = 0.02
 _GLACIER_YEARS = 10  # between two rows, since there may be thousands of glaciers
 _WEATHER = {
@@ -122,6 +126,13 @@ def _budget(case: Case, run: Run, simulation: Simulation) -> dict[str, float]:
     return {name: float(terms[name][case.counted].sum() / case.years) for name in _BUDGET}
 
 
+def _cover_as_melt_starts(data: StudyData, counted: Flags) -> tuple[float, float]:
+    """The basin's mean on the eve of the counted melt seasons, and on their first days."""
+    season, cover = melt_season(data, data.clock), data.forcing["snow_cover"] @ data.bands.area / data.bands.total_area
+    eves = np.flatnonzero(~season[:-1] & season[1:] & counted[1:])
+    return (float(cover[eves].mean()), float(cover[eves + 1].mean())) if len(eves) else (0.0, 0.0)
+
+
 def _review_cover(case: Case, run: Run, budget: dict[str, float], today: dict[str, Any]) -> Iterator[Finding]:
     assert case.ice and run.cover
     notable, elevations = _NOTABLE_SHARE * budget["precipitation_mm"], run.data.bands.elevation
@@ -132,6 +143,15 @@ def _review_cover(case: Case, run: Run, budget: dict[str, float], today: dict[st
             f"Cover that lasts all year is ice. Its loss is {budget['ice_loss_mm']:,.0f} mm a year over the basin,"
             f" against {today['ice_loss_mm']:,.0f} today. No mass balance constrains that, and it lasts only as long as"
             " the ice." + (" Where the bands give no `ice_thickness_m`, it never runs out here." if endless else ""),
+        )
+    before, after = _cover_as_melt_starts(run.data, case.counted)
+    if before - after - np.subtract(*_cover_as_melt_starts(case.data, case.counted)) > _SUDDEN_LOSS_OF_COVER:
+        yield Finding(
+            "sudden loss of cover",
+            f"The snow cover falls from {percent(before)} to {percent(after)} on the melt season's first day. SRM's"
+            " method keeps the winter's observed cover, and then takes the warmer winter's loss from the snowpack that"
+            " the depletion curves imply. Noisy observations make that pack too small, so the spring's change may be"
+            " overstated. Compare it with `model: mountain`.",
         )
     if run.cover.ice_gone.any():
         zones = ", ".join(f"{elevation:g}" for elevation in elevations[run.cover.ice_gone])
