@@ -16,6 +16,8 @@ from support.glaciers import GLACIERS, ROW_THICKNESS, balances, glacier_study
 from support.rasters import raster_study
 from support.studies import ICE_AREA, ROOT, THICKNESS, command, edit, started, synthetic, value
 
+pytestmark = pytest.mark.slow
+
 SURFACE = "glacier_top_surface__elevation"
 BALANCE = "glacier_top_surface~potential__mass_balance_leq-volume_flux"
 BANDS = pd.DataFrame(
@@ -114,7 +116,6 @@ def test_a_run_with_no_host_says_so_and_a_host_has_no_lowering_surface(tmp_path)
         hosted.replace({"glacier.surface": "lowering"})
 
 
-@pytest.mark.slow
 def test_oggm_and_headwater_hold_the_same_ice_and_lose_no_water(tmp_path):
     assert command("example", "mountain", tmp_path / "basin", "--quiet") == 0
     arguments = [sys.executable, ROOT / "examples" / "couple_oggm_flowline.py", tmp_path / "basin" / "study.yaml"]

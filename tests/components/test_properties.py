@@ -54,6 +54,7 @@ def any_member(case):
     return st.fixed_dictionaries(columns).map(lambda drawn: Members(1, drawn))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "kind",
     [

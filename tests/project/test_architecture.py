@@ -28,6 +28,7 @@ def test_imports_run_one_way(package):
     assert imported & PACKAGES == {package, "headwater_core"}
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("package", COMPONENTS)
 def test_a_host_loads_no_heavy_library(tmp_path, package):
     model = package.removeprefix("bmi_")

@@ -11,6 +11,8 @@ from headwater._engine.external.units import scaling
 
 from support.studies import ICE_MELT, PET, PRECIP, RAIN, ROOT, RUNOFF, SNOWMELT, command, edit, synthetic, weather
 
+pytestmark = pytest.mark.slow
+
 EXAMPLE = ROOT / "examples" / "external"
 NAMES = {"rain": RAIN, "snowmelt": SNOWMELT, "ice_melt": ICE_MELT, "outflow": RUNOFF}
 LENIENT = {"samples": 30, "nse_min": -9, "volume_error_max_percent": 90}
@@ -196,7 +198,6 @@ def test_units(theirs, ours, expected):
     assert scaling(theirs, ours, 90) == (expected and pytest.approx(expected))
 
 
-@pytest.mark.slow
 def test_the_example(tmp_path):
     folder = shutil.copytree(EXAMPLE, tmp_path / "example")
     assert command("example", "kumalak", folder / "basin") == 0

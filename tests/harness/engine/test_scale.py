@@ -18,6 +18,8 @@ from headwater._workflows.glue import sample as glue_sample
 from support.cluster import local_cluster
 from support.studies import command, synthetic
 
+pytestmark = pytest.mark.slow
+
 LOOSE = {"nse_min": -10, "volume_error_max_percent": 100}
 SMALL = {
     "glue": {"samples": 1500, **LOOSE},
@@ -46,7 +48,6 @@ def cluster():
         yield own
 
 
-@pytest.mark.slow
 @pytest.mark.parametrize(
     ("name", "model"), [("glue", "glacier"), ("strategies", "srm"), ("sensitivity", "srm"), ("project", "glacier")]
 )
@@ -61,7 +62,6 @@ def test_a_cluster_gives_the_local_result_without_the_files(cluster, tmp_path, n
         assert cluster.scheduler.n_tasks > before + 2
 
 
-@pytest.mark.slow
 def test_a_worker_may_end_in_mid_run(cluster, tmp_path):
     study, out = synthetic(tmp_path, "srm", glue={"samples": 20_000}), tmp_path / "out"
     arguments = ["glue", study, "--out", out, "--scheduler", cluster.scheduler_address]
@@ -89,7 +89,6 @@ def running(arguments, out):
     return child
 
 
-@pytest.mark.slow
 @pytest.mark.skipif(sys.platform == "win32", reason="it sends POSIX signals")
 @pytest.mark.parametrize("ending", ["SIGINT", "SIGKILL"])
 def test_a_command_that_was_ended_resumes(tmp_path, ending):

@@ -18,6 +18,8 @@ from support.copies import python
 from support.foreign import BUCKET, with_foreign
 from support.studies import command, edit, synthetic, weather
 
+pytestmark = pytest.mark.slow
+
 GLUE = {"samples": 600, "nse_min": -10, "volume_error_max_percent": 100}
 BRIEF = ("--quiet", "--no-report")
 PAUSED = """
@@ -158,8 +160,6 @@ def test_threads_load_save_open_and_draw_at_once(study, tmp_path):
     code = f"""
 import os, warnings, headwater, matplotlib, xarray
 from concurrent.futures import ThreadPoolExecutor
-
-pytestmark = pytest.mark.slow
 warnings.simplefilter("ignore")
 os.chdir({str(tmp_path)!r})
 result = headwater.run(headwater.load("study.yaml"))

@@ -17,6 +17,8 @@ from headwater_core.maps import cells
 from support.rasters import HEIGHTS, THICKNESS_M, X, Y, box, raster, raster_study
 from support.studies import PRECIP, ROOT, THICKNESS, TMAX, TMIN, command, edit, feed, started, value
 
+pytestmark = pytest.mark.slow
+
 INSIDE = HEIGHTS[::-1].ravel() > 0
 BY_CELL = {
     "land_surface__rainfall_volume_flux": "atmosphere_water__rainfall_volume_flux",
@@ -136,7 +138,6 @@ def test_what_does_not_fit_is_refused(tmp_path, changes, expected):
         headwater.load(raster_study(tmp_path, **changes))
 
 
-@pytest.mark.slow
 def test_landlab_routes_all_of_the_melt(tmp_path):
     pytest.importorskip("landlab")
     script = ROOT / "examples" / "route_melt_with_landlab.py"

@@ -11,6 +11,8 @@ import headwater
 from support.copies import run_python
 from support.studies import command, edit, synthetic
 
+pytestmark = pytest.mark.slow
+
 GLUE = {"samples": 300, "nse_min": -10, "volume_error_max_percent": 100}
 BRIEF = ("--quiet", "--no-report")
 BRACKETS = "[" * 100_000
@@ -68,8 +70,6 @@ def test_a_disk_that_fills_is_named_and_the_earlier_result_stays(tmp_path, suffi
     code = f"""
 import resource
 from headwater._cli import main
-
-pytestmark = pytest.mark.slow
 resource.setrlimit(resource.RLIMIT_FSIZE, ({limit}, {limit}))
 main()
 """

@@ -10,6 +10,8 @@ from headwater._engine.workers import Workers
 
 from support.studies import command, edit, synthetic, weather
 
+pytestmark = pytest.mark.slow
+
 SMALL = {
     "glue": {"samples": 100, "nse_min": -10, "volume_error_max_percent": 100},
     "calibrate": {"evaluations": 300},

@@ -12,6 +12,8 @@ import headwater
 
 from support.studies import BANDS, edit, synthetic
 
+pytestmark = pytest.mark.slow
+
 
 @pytest.fixture
 def file(tmp_path):
@@ -113,7 +115,6 @@ def test_replace_gives_what_an_edited_file_gives_and_leaves_the_study(file, keys
         assert_same(study, file)
 
 
-@pytest.mark.slow
 def test_the_report_passes_over_an_empty_section_of_an_unused_component(keys, tmp_path):
     headwater.run(headwater.load(keys | {"hms": None})).save(tmp_path)
     assert "srm.c_snow" in (tmp_path / "report.html").read_text("utf-8")
@@ -266,7 +267,6 @@ def test_saving_a_study_again_leaves_the_tables_that_other_studies_read(file, ke
     assert sorted(path.name for path in tmp_path.glob("a_*_v*")) == ["a_weather_v2.csv"]
 
 
-@pytest.mark.slow
 def test_a_calibration_replaces_its_own_tables_but_no_others(keys, tmp_path):
     study = headwater.load(keys | {"calibrate": {"evaluations": 100}})
     result = headwater.calibrate(study, quiet=True)

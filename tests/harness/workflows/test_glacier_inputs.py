@@ -16,6 +16,8 @@ from support.glaciers import BANDS, GLACIERS, balances, glacier, glacier_study
 from support.rasters import X, Y, box, raster
 from support.studies import edit, synthetic
 
+pytestmark = pytest.mark.slow
+
 
 def load(folder, *tables, **changes):
     return headwater.load(glacier_study(folder, np.full(12, 1.0), *tables, **changes)[0])

@@ -81,6 +81,7 @@ def test_members_agree_with_bmi(study):
         np.testing.assert_allclose(flows[member], through_bmi, rtol=0, atol=1e-10)
 
 
+@pytest.mark.slow
 def test_the_same_seed_gives_the_same_result_on_any_number_of_threads(study):
     loaded = headwater.load(edit(study, glue={"samples": 4500}))
     one, *others = (headwater.glue(loaded, threads=threads, quiet=True) for threads in (1, 2, 5))

@@ -11,6 +11,8 @@ from headwater._methods.climate.extremes import RETURN_YEARS, l_moments, levels_
 from support.projections import project
 from support.studies import GLACIER_BANDS, edit, synthetic, weather
 
+pytestmark = pytest.mark.slow
+
 SCENARIOS = {"hot": {"temperature_c": 4}, "same": {"temperature_c": 0}, "wet": {"precip_percent": 20}}
 
 
@@ -25,7 +27,6 @@ def test_levels_of_a_long_record_are_scipys():
     np.testing.assert_allclose(levels_of_shape(record[:, None], -0.15)[:, 0], expected, rtol=0.002)
 
 
-@pytest.mark.slow
 def test_the_intervals_of_twenty_years_hold_the_true_levels():
     rng, held = np.random.default_rng(3), []
     for shape in rng.normal(-0.1, 0.12, 600):
@@ -83,7 +84,6 @@ def test_with_no_gauge_they_are_the_models_own_and_a_short_or_monthly_run_has_fe
         headwater.load(edit(monthly, project={"daily": True}))
 
 
-@pytest.mark.slow
 def test_the_finding_names_every_scenario_with_the_ice_that_it_leaves(tmp_path):
     GLACIER_BANDS.to_csv(tmp_path / "glaciers.csv", index=False)
     changes = {"climate": {"scenarios": SCENARIOS, "future": "2021-2030"}, "project": {"daily": True}}
@@ -129,7 +129,6 @@ def test_the_days_of_depletion_by_hand(tmp_path):
     assert today["depletion_end"] in ("07-09", "07-10")
 
 
-@pytest.mark.slow
 def test_a_climate_model_that_does_not_change_gives_no_change_of_floods(tmp_path):
     """It has the observed kind of weather, in other draws."""
     climate = {"reference": "2002-2031", "future": "2041-2070", "scenarios": {"steady": {"one": "model.csv"}}}
@@ -148,7 +147,6 @@ def test_a_climate_model_that_does_not_change_gives_no_change_of_floods(tmp_path
     assert "keeps today's storms" not in " ".join(str(result).split())
 
 
-@pytest.mark.slow
 def test_yearly_and_multi_year_calibration_are_overlaid_and_an_unusual_chosen_set_is_warned_of(tmp_path):
     glue = {"samples": 60, "nse_min": -1000, "volume_error_max_percent": 1000}
     changes = {"glue": glue, "strategies": {"sub_periods": [1]}, "project": {"daily": True}}

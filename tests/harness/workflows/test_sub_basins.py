@@ -15,6 +15,8 @@ from headwater_core.places.outline import read_outline
 from support.rasters import EQUAL_AREA, X, Y, box, raster
 from support.studies import command, data_folder, synthetic
 
+pytestmark = pytest.mark.slow
+
 TO_DEGREES = pyproj.Transformer.from_crs(EQUAL_AREA, 4326, always_xy=True).transform
 
 
@@ -182,13 +184,11 @@ def points(tmp_path, *lines):
         ([f"a,{at(20, 20)},0"], "area_km2 is 0"),
     ],
 )
-@pytest.mark.slow
 def test_bad_points(valley, tmp_path, lines, message):
     with pytest.raises(headwater.InputError, match=message):
         headwater.outline(valley, points=points(tmp_path, *lines))
 
 
-@pytest.mark.slow
 def test_either_a_gauge_or_a_table_with_its_columns(valley, tmp_path):
     (path := tmp_path / "points.csv").write_text("name,x,y\na,1,2\n")
     for arguments, message in (
@@ -200,7 +200,6 @@ def test_either_a_gauge_or_a_table_with_its_columns(valley, tmp_path):
             headwater.outline(valley, **arguments)
 
 
-@pytest.mark.slow
 def test_from_points_to_a_network(valley, tmp_path):
     lines = f"town,{at(44, 20)},709", f"010,{at(20, 20)},205", f"side,{at(30, 23)},8", f"2105,{at(34, 20)},499"
     outline, out = tmp_path / "outline", tmp_path / "out"
@@ -227,7 +226,6 @@ def test_from_points_to_a_network(valley, tmp_path):
         assert [text.get_text() for text in result.plot("sub_basins").axes[0].texts] == list(network)
 
 
-@pytest.mark.slow
 def test_points_that_make_no_network(valley, tmp_path):
     for lines, message in (
         ([f"a,{at(20, 20)},205", f"b,{at(20, 21)},205"], "'a', 'b' come to lie on one cell"),
@@ -239,7 +237,6 @@ def test_points_that_make_no_network(valley, tmp_path):
     assert "must include what lies upstream" in own_area.summary["warnings"][0]
 
 
-@pytest.mark.slow
 @pytest.mark.parametrize("division", [{}, {"equal_area": 7}])
 @pytest.mark.parametrize("has_thickness", [False, True])
 def test_the_sub_basins_of_gletsch_add_up_and_feed_a_study(tmp_path, division, has_thickness):

@@ -20,6 +20,8 @@ from headwater_core.base.diagnostics import InputError
 
 from support.studies import data_folder, merged, synthetic
 
+pytestmark = pytest.mark.slow
+
 ISSUE = "2008-04-01"
 Used = namedtuple("Used", "traces members days issued corrected_from notes warnings")
 HERE = {"latitude": 46.0, "longitude": 8.0}
@@ -324,7 +326,6 @@ def test_a_monthly_model_takes_whole_months(tmp_path):
         issued(tmp_path, table(days=16), days=61, model="sixpar")
 
 
-@pytest.mark.slow
 def test_an_hourly_model_takes_the_forecasts_hours_or_else_the_years_cycle(tmp_path):
     hours = steady(end="2008-12-31 23:00", freq="h", tmin_c=np.nan, tmax_c=np.nan, precip_mm=0.1, pet_mm=0.05)
     options = {"weather": hours.assign(tmean_c=hours.index.hour - 6.5), "model": "hms", "step": "hour"}

@@ -141,6 +141,7 @@ def test_a_period_that_began_before_the_study_gets_no_volume(study):
     assert result.tables["volumes"]["start"].min() == pd.Timestamp("2011-05-01")
 
 
+@pytest.mark.slow
 def test_every_morning_goes_on_from_the_saved_state(study, result, capsys):
     out, whole = study.parent / "out", table(study, WEATHER)
     arguments = "forecast", study, "--sets", study.parent / "fit", "--out", out, "--no-report", "--quiet"
@@ -160,6 +161,7 @@ def test_every_morning_goes_on_from_the_saved_state(study, result, capsys):
     assert_same(today.tables, result.tables)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("fault", ["revised weather", "other sets", "damage"])
 def test_a_state_that_does_not_fit_is_not_used(study, result, fault):
     result.save(out := study.parent / "out", report=False)

@@ -9,6 +9,8 @@ from support.cluster import local_cluster
 from support.forecasts import DATE, GAUGE, assert_same, forecast, hindcast, table
 from support.studies import edit
 
+pytestmark = pytest.mark.slow
+
 
 def test_a_hindcast_equals_the_forecast_of_that_day(study, result):
     tables = hindcast(edit(study, hindcast={"dates": ["02-01", "05-15"]}), threads=2).tables
@@ -53,7 +55,6 @@ def test_a_hindcast_resumes_from_anywhere(study):
     assert_same(hindcast(study, checkpoint=file, resume=True, threads=2).tables, whole.tables)
 
 
-@pytest.mark.slow
 def test_a_hindcast_on_a_cluster_is_the_same(study):
     with local_cluster(2) as cluster:
         assert_same(hindcast(study, scheduler=cluster.scheduler_address).tables, hindcast(study).tables)

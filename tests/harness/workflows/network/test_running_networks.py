@@ -118,6 +118,7 @@ def random_network(seed):
     return dict(sorted(nodes.items(), key=lambda _: rng.random()))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(12))
 def test_a_random_network_closes_its_budget_and_keeps_its_sources(tmp_path, seed):
     path, network = river(tmp_path, years=2), random_network(seed)
