@@ -1,4 +1,4 @@
-"""All twelve strategies on the Durance at 100,000 samples, beside one GLUE.
+"""All twelve strategies on the Durance at 100,000 samples: their skill, and their time beside one GLUE.
 
 python benchmarks/strategies.py
 """
@@ -19,7 +19,7 @@ def main(folder: Path) -> None:
         {name: lambda name=name: getattr(headwater, name)(study, quiet=True) for name in ("glue", "strategies")}, 1
     )
     costs = {name: command_cost(name, path, "--out", folder / name) for name in times}
-    print(processor())
+    print(headwater.open_result(folder / "strategies").tables["strategies"].round(3).to_string(), processor(), sep="\n")
     for name in times:
         report(f"headwater.{name}, seconds", times[name])
         report(f"`headwater {name}`, with its files and report, seconds", costs[name][0])

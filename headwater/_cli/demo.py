@@ -16,7 +16,11 @@ from headwater._workflows.climate.project import project
 from headwater._workflows.forecast.forecast import forecast
 from headwater._workflows.glue.glue import glue
 
-_KUMALAK_SAMPLES = 25_000  # its study's 100,000 would take longer than all the rest
+_BRIEFLY: dict[str, dict[str, int]] = {  # as written, the studies would take twice as long
+    "mountain": {"calibrate.evaluations": 12_000, "calibrate.sets": 32},
+    "yurungkash": {"glue.samples": 10_000},
+    "kumalak": {"glue.samples": 8000},
+}
 
 
 def run_demo(folder: Path, seed: int | None, threads: int | None, quiet: bool) -> Path:
@@ -36,7 +40,7 @@ def run_demo(folder: Path, seed: int | None, threads: int | None, quiet: bool) -
 
 def _results(folder: Path, seed: int | None, threads: int | None, quiet: bool) -> Iterator[tuple[str, str, Result]]:
     mountain, yurungkash, kumalak = (
-        load(write_example(name, folder / name / "inputs")) for name in ("mountain", "yurungkash", "kumalak")
+        load(write_example(name, folder / name / "inputs")).replace(changes) for name, changes in _BRIEFLY.items()
     )
     fit = calibrate(mountain, seed=seed, threads=threads, quiet=quiet)
     yield "mountain", "How much water comes?", fit
@@ -48,7 +52,7 @@ def _results(folder: Path, seed: int | None, threads: int | None, quiet: bool) -
     yield "mountain-projection", "What comes in a climate that is 2 °C warmer?", future
 
     yield "yurungkash", "GLUE with the Snowmelt Runoff Model", glue(yurungkash, seed=seed, threads=threads, quiet=quiet)
-    sample = glue(kumalak.replace({"glue.samples": _KUMALAK_SAMPLES}), seed=seed, threads=threads, quiet=quiet)
+    sample = glue(kumalak, seed=seed, threads=threads, quiet=quiet)
     yield "kumalak", "GLUE with the glacier model and SIXPAR", sample
     causes = attribute(kumalak, sets=sample, threads=threads, quiet=quiet)
     yield "kumalak-attribution", "The causes of a trend in runoff", causes

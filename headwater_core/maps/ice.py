@@ -86,7 +86,7 @@ def debris_in(terrain: Terrain, files: Sequence[Path], ice: Flags, log: ReadLog)
     if not on_ice.any():
         log.diagnostics.warn(f"{name} has no debris on the basin's ice. If it should, check its coordinates.")
     elif (share := 1 - (terrain.area @ on_ice) / (terrain.area @ covered)) > 0.1:
-        log.diagnostics.warn(f"{name}: {percent(share)} of the debris lies off the glaciers, and is left out.")
+        log.diagnostics.warn(f"{name}: {percent(float(share))} of the debris lies off the glaciers, and is left out.")
     return on_ice
 
 

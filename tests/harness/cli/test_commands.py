@@ -58,11 +58,8 @@ def test_an_unknown_example(tmp_path, capsys):
 @pytest.mark.slow
 def test_the_demo_needs_no_arguments_and_says_that_it_is_synthetic(tmp_path, monkeypatch, capsys):
     monkeypatch.chdir(tmp_path)
-    briefly = {"glue.samples": 5000, "calibrate.evaluations": 2000, "calibrate.sets": 8}
-    monkeypatch.setattr("headwater._cli.demo.load", lambda path: headwater.load(path).replace(briefly))
-    monkeypatch.setattr("headwater._cli.demo._KUMALAK_SAMPLES", 5000)
     assert command("demo") == 0
-    assert "Scoring 5,000 sets" in capsys.readouterr().err
+    assert "Scoring 10,000 sets" in capsys.readouterr().err
     index = tmp_path / "headwater-demo" / "index.html"
     pages = [index.parent / link for link in re.findall('<a href="([^"]+)"', index.read_text("utf-8"))]
     first = [headwater.open_result(page.parent).summary for page in pages[:4]]
@@ -70,7 +67,7 @@ def test_the_demo_needs_no_arguments_and_says_that_it_is_synthetic(tmp_path, mon
     assert all(each["study"]["model"] == "mountain" for each in first)
     assert all("Synthetic data." in page.read_text("utf-8") for page in (index, *pages))
     for name in ("yurungkash", "kumalak"):
-        assert headwater.open_result(index.parent / name).summary["glue"]["behavioural"] > 50
+        assert headwater.open_result(index.parent / name).summary["glue"]["behavioural"] > 100
 
 
 def test_check_says_what_it_understood(tmp_path, capsys):
