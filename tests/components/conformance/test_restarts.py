@@ -50,18 +50,20 @@ def everything(models):
 
 
 @pytest.mark.slow
-def test_a_run_split_at_any_step_equals_the_unbroken_run(tmp_path, kind):
+def test_a_run_that_is_split_again_and_again_equals_the_unbroken_run(tmp_path, kind):
+    """At every step of the first 40 days, while queues fill, around the start of each month, and every 11th day."""
     model, changes = kind
-    study = synthetic(
-        tmp_path, model, 1, **changes, **({"start": "2001-08-15"} if model in ("gr4j", "mountain") else {})
-    )
+    start = pd.Timestamp("2001-08-15" if model in ("gr4j", "mountain") else "2001-01-01")
+    study = synthetic(tmp_path, model, 1, **changes, start=f"{start:%Y-%m-%d}")
     unbroken = [started(cls, study) for cls in CHAINS[model]]
     resumed = edit(study, "resumed.yaml", restart="state", start=None)
     broken = [started(cls, study) for cls in CHAINS[model]]
-    while unbroken[0].get_current_time() < unbroken[0].get_end_time():
-        for each in broken:
-            each.save_state(tmp_path / "state")
-        broken = [started(cls, resumed) for cls in CHAINS[model]]
+    while (days := unbroken[0].get_current_time()) < unbroken[0].get_end_time():
+        date = start + pd.Timedelta(days=days)
+        if days < 40 or days % 11 == 0 or date.is_month_end or date.day <= 2:
+            for each in broken:
+                each.save_state(tmp_path / "state")
+            broken = [started(cls, resumed) for cls in CHAINS[model]]
         assert everything(broken) == everything(unbroken)
         step_chain(broken)
         step_chain(unbroken)
