@@ -8,7 +8,7 @@ from headwater._report.tables.text_table import TextTable
 
 WIDTH = 100
 _NARROWEST_TEXT = 30
-_GLUE = "\N{NO-BREAK SPACE}"  # keeps a number and its per cent sign on one line
+_UNBROKEN_SPACE = "\N{NO-BREAK SPACE}"  # keeps a number and its per cent sign on one line
 
 
 def printable(text: str) -> str:
@@ -17,9 +17,9 @@ def printable(text: str) -> str:
 
 
 def wrapped(text: str, width: int) -> str:
-    lines = (line.replace(" %", f"{_GLUE}%") for line in text.splitlines())
+    lines = (line.replace(" %", f"{_UNBROKEN_SPACE}%") for line in text.splitlines())
     filled = (textwrap.fill(line, width, break_on_hyphens=False, break_long_words=False) for line in lines)
-    return "\n".join(filled).replace(f"{_GLUE}%", " %")
+    return "\n".join(filled).replace(f"{_UNBROKEN_SPACE}%", " %")
 
 
 def table_lines(table: TextTable, width: int) -> Iterator[str]:

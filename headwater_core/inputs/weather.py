@@ -182,12 +182,11 @@ class Weather:
     def _remedy(self, variable: Variable) -> str:
         if any(piece.source.fill_from for piece in variable.pieces):
             return f"`fill_from` gives no sound {variable.column.header} by {variable.step} for these times."
-        if variable.step == "month":
-            return _FILLING_MONTHS
+        filling = _FILLING_MONTHS if variable.step == "month" else _FILLING
         if variable.column == TMEAN and self.has_range and variable.pieces != self.variables[TMIN].pieces:
             setting = variable.pieces[0].source.remedy(columns={"tmean": False})
-            return f"{_FILLING} With {setting}, the mean of Tmin and Tmax serves."
-        return _FILLING
+            return f"{filling} With {setting}, the mean of Tmin and Tmax serves."
+        return filling
 
     def _report_missing(self, variable: Variable, record: Record, clock: Clock, explained: Dates) -> None:
         starts = record.starts[record.within(clock) & np.isnan(record.values)]

@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 
 from headwater._runtime.result_table import ResultTable
+from headwater._study.data import StudyData
 from headwater._workflows.climate.calendar import melt_season, slots_of
 from headwater._workflows.climate.case import Case, Run
 from headwater._workflows.climate.futures import observed_weather
@@ -85,11 +86,16 @@ class MeltSeasons:
         return found
 
 
+def given_cover(data: StudyData) -> Floats:
+    """The basin's mean in each step, for a model that is given its snow cover."""
+    return np.asarray(data.forcing["snow_cover"] @ data.bands.area / data.bands.total_area)
+
+
 def _cover(run: Run) -> Floats | None:
     """Of the basin in each step: as it is given, or else as it is simulated."""
     data = run.data
     if run.cover:
-        return np.asarray(data.forcing["snow_cover"] @ data.bands.area / data.bands.total_area)
+        return given_cover(data)
     tops = data.network.tops
     refs = [top.ref(each.key) for top in tops for each in top.having(Role.OUTPUT) if each.name == SNOW_COVER]
     if not refs or data.bands.raster:  # a raster's series would not fit in memory

@@ -16,7 +16,7 @@ from headwater._study.data import StudyData
 from headwater._workflows.climate.calendar import melt_season
 from headwater._workflows.climate.case import Case, Run
 from headwater._workflows.climate.futures import observed_weather
-from headwater._workflows.climate.melt_season import LABELS, MeltSeasons
+from headwater._workflows.climate.melt_season import LABELS, MeltSeasons, given_cover
 from headwater_core.base.diagnostics import Finding, percent
 from headwater_core.base.seasons import month_numbers
 from headwater_core.base.typing import Flags
@@ -128,7 +128,7 @@ def _budget(case: Case, run: Run, simulation: Simulation) -> dict[str, float]:
 
 def _cover_as_melt_starts(data: StudyData, counted: Flags) -> tuple[float, float]:
     """The basin's mean on the eve of the counted melt seasons, and on their first days."""
-    season, cover = melt_season(data, data.clock), data.forcing["snow_cover"] @ data.bands.area / data.bands.total_area
+    season, cover = melt_season(data, data.clock), given_cover(data)
     eves = np.flatnonzero(~season[:-1] & season[1:] & counted[1:])
     return (float(cover[eves].mean()), float(cover[eves + 1].mean())) if len(eves) else (0.0, 0.0)
 
